@@ -1,0 +1,1 @@
+//! Studies of twins and of recorded data.

@@ -1,0 +1,51 @@
+//! The command line: one file a subcommand.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// A terminal operator console with digital twins of waste and biomass combustion plants.
+#[derive(Parser)]
+#[command(name = "stoker", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// A check that failed or a command that was refused: exit status 1. Any other error gives 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Failed(pub String);
+
+fn dispatch(command: Option<Command>) -> anyhow::Result<()> {
+    match command {
+        None => Ok(()),
+    }
+}
+
+pub fn main() -> ExitCode {
+    let Err(error) = dispatch(Cli::parse().command) else {
+        return ExitCode::SUCCESS;
+    };
+    if error.chain().any(is_closed_pipe) {
+        return ExitCode::SUCCESS;
+    }
+    // Standard error may be gone too, and then there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "stoker: {error:#}");
+    ExitCode::from(if error.is::<Failed>() { 1 } else { 2 })
+}
+
+fn is_closed_pipe(cause: &(dyn std::error::Error + 'static)) -> bool {
+    let kind = if let Some(error) = cause.downcast_ref::<serde_json::Error>() {
+        error.io_error_kind()
+    } else if let Some(csv::ErrorKind::Io(error)) = cause.downcast_ref().map(csv::Error::kind) {
+        Some(error.kind())
+    } else {
+        cause.downcast_ref::<io::Error>().map(io::Error::kind)
+    };
+    kind == Some(io::ErrorKind::BrokenPipe)
+}

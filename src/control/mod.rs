@@ -1,0 +1,1 @@
+//! Controllers and estimators that know no plant.

@@ -1,0 +1,14 @@
+//! Stoker is a program, not a library: these modules are public only for its tests and benchmarks.
+
+#[doc(hidden)]
+pub mod analysis;
+#[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
+pub mod control;
+#[doc(hidden)]
+pub mod input;
+#[doc(hidden)]
+pub mod link;
+#[doc(hidden)]
+pub mod math;
