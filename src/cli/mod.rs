@@ -1,5 +1,8 @@
 //! The command line: one file a subcommand.
 
+mod import;
+pub mod table_args;
+
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -14,7 +17,9 @@ pub struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Import(import::Args),
+}
 
 /// A check that failed or a command that was refused: exit status 1. Any other error gives 2.
 #[derive(Debug, thiserror::Error)]
@@ -24,6 +29,7 @@ pub struct Failed(pub String);
 fn dispatch(command: Option<Command>) -> anyhow::Result<()> {
     match command {
         None => Ok(()),
+        Some(Command::Import(args)) => import::run(args),
     }
 }
 

@@ -1,1 +1,3 @@
 //! Readers for what users write and export.
+
+pub mod table;
