@@ -445,6 +445,10 @@ impl<'a> Loader<'a> {
             self.roles.values().next().is_some(),
             "the file has times but no column of values"
         );
+        ensure!(
+            self.tallies.markers.count == 0 || !self.entries.is_empty(),
+            "no row names a tag (see --tag-column)"
+        );
         let reasons = [
             (
                 &self.tallies.untimed,

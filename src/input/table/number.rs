@@ -55,6 +55,9 @@ pub fn value(cell: &str, decimal: Decimal) -> Option<f64> {
 
 /// Reads a trimmed cell. Infinities and NaN are not numbers.
 pub fn parse(cell: &str) -> Option<Number> {
+    if !cell.is_ascii() && cell.contains(|c| narrowed(c) != c) {
+        return parse(&cell.chars().map(narrowed).collect::<String>());
+    }
     if let Some(rest) = cell.strip_prefix(['-', '−', '–']) {
         return unsigned(rest).map(Number::negated);
     }
@@ -73,6 +76,14 @@ pub fn with_unit(cell: &str) -> Option<(Number, &str)> {
     let (digits, unit) = cell.split_at(start);
     let number = parse(digits.trim_end())?;
     vocabulary::is_unit(unit).then_some((number, unit))
+}
+
+/// The ASCII twin of a full-width character, as East Asian keyboards type them.
+fn narrowed(wide: char) -> char {
+    match wide {
+        '！'..='～' => char::from((u32::from(wide) - 0xFEE0) as u8),
+        other => other,
+    }
 }
 
 fn finite(text: &str) -> Option<f64> {

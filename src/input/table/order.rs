@@ -48,8 +48,11 @@ pub fn sort(
         .windows(2)
         .filter(|pair| same_series(&pair[0], &pair[1]))
     {
-        forward += usize::from(pair[1].nanos > pair[0].nanos);
-        backward += usize::from(pair[1].nanos < pair[0].nanos);
+        let step = pair[1].nanos.saturating_sub(pair[0].nanos);
+        let passes_midnight = wraps_at_midnight && step.abs() > NANOS_PER_DAY / 2;
+        let step = if passes_midnight { -step } else { step };
+        forward += usize::from(step > 0);
+        backward += usize::from(step < 0);
     }
     let newest_first = backward > forward;
     if newest_first {

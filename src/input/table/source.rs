@@ -176,30 +176,42 @@ fn choose_encoding(
     match (zeros(0) > start.len() / 4, zeros(1) > start.len() / 4) {
         (false, true) => Ok((UTF_16LE, "")),
         (true, false) => Ok((UTF_16BE, "")),
-        _ if is_utf8(rewound(file)?)? => Ok((UTF_8, "")),
-        _ => Ok((
-            WINDOWS_1252,
-            " (assumed, as it is not UTF-8; --encoding names another)",
-        )),
+        _ => Ok(match count_utf8(rewound(file)?)? {
+            (_, 0) => (UTF_8, ""),
+            // A code page makes a valid sequence only by accident.
+            (valid, invalid) if valid >= invalid => (UTF_8, " with stray bytes, shown as \u{fffd}"),
+            _ => (
+                WINDOWS_1252,
+                " (assumed, as it is not UTF-8; --encoding names another)",
+            ),
+        }),
     }
 }
 
-/// A character cut off by the end of the file does not count against it.
-fn is_utf8(mut file: &File) -> io::Result<bool> {
+/// How many sequences beyond ASCII are valid UTF-8, and how many are not. A character cut off by
+/// the end of the file counts as neither.
+fn count_utf8(mut file: &File) -> io::Result<(usize, usize)> {
     let mut buffer = vec![0; 64 << 10];
-    let mut carried = 0;
+    let (mut carried, mut valid, mut invalid) = (0, 0, 0);
     loop {
         let filled = match file.read(&mut buffer[carried..])? {
-            0 => return Ok(true),
+            0 => return Ok((valid, invalid)),
             count => carried + count,
         };
-        let valid = match str::from_utf8(&buffer[..filled]) {
-            Ok(_) => filled,
-            Err(error) if error.error_len().is_none() => error.valid_up_to(),
-            Err(_) => return Ok(false),
-        };
-        buffer.copy_within(valid..filled, 0);
-        carried = filled - valid;
+        let mut at = 0;
+        carried = 0;
+        for chunk in buffer[..filled].utf8_chunks() {
+            if !chunk.valid().is_ascii() {
+                valid += chunk.valid().bytes().filter(|byte| *byte >= 0xC0).count();
+            }
+            at += chunk.valid().len() + chunk.invalid().len();
+            if at == filled {
+                carried = chunk.invalid().len();
+            } else {
+                invalid += 1;
+            }
+        }
+        buffer.copy_within(filled - carried..filled, 0);
     }
 }
 

@@ -129,7 +129,8 @@ pub fn is_unit(cell: &str) -> bool {
         kv a ma hz rpm ppm vol% vol-% gpm lb 1 mol kmol";
     let bare = cell.trim_matches(['[', ']', '(', ')', ' ']).to_lowercase();
     let bracketed = cell.starts_with(['[', '(']) && cell.ends_with([']', ')']);
-    bracketed || bare.starts_with(['°', '℃']) || bare.split('/').all(|part| among(part, UNITS))
+    let degrees = bare.starts_with(['°', '℃']) && !bare.contains(' ');
+    bracketed || degrees || bare.split('/').all(|part| among(part, UNITS))
 }
 
 /// The month, from 1, of a name or its abbreviation in the commoner European languages.
