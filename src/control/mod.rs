@@ -1,1 +1,3 @@
 //! Controllers and estimators that know no plant.
+
+pub mod kalman;
