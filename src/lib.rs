@@ -12,3 +12,7 @@ pub mod input;
 pub mod link;
 #[doc(hidden)]
 pub mod math;
+#[doc(hidden)]
+pub mod twin;
+#[doc(hidden)]
+pub mod words;

@@ -1,3 +1,9 @@
 //! Controllers and estimators that know no plant.
 
 pub mod kalman;
+pub mod fade;
+pub mod filter;
+pub mod knob;
+pub mod pid;
+pub mod port;
+pub mod reading;

@@ -6,3 +6,8 @@ pub mod qp;
 pub mod riccati;
 pub mod sampled;
 pub mod state_space;
+pub mod delay;
+pub mod integrate;
+pub mod noise;
+pub mod ramp;
+pub mod solve;

@@ -1,0 +1,7 @@
+//! The small pieces of text that users type and read: numbers, times and names.
+
+mod names;
+mod quantity;
+
+pub use names::{printable, unknown};
+pub use quantity::{clock, duration_text, number_text, parse_duration_s, parse_number};
