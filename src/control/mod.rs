@@ -1,8 +1,8 @@
 //! Controllers and estimators that know no plant.
 
-pub mod kalman;
 pub mod fade;
 pub mod filter;
+pub mod kalman;
 pub mod knob;
 pub mod pid;
 pub mod port;
