@@ -3,15 +3,21 @@
 #[doc(hidden)]
 pub mod analysis;
 #[doc(hidden)]
+pub mod catalog;
+#[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
 pub mod control;
+#[doc(hidden)]
+pub mod engine;
 #[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
 pub mod link;
 #[doc(hidden)]
 pub mod math;
+#[doc(hidden)]
+pub mod plants;
 #[doc(hidden)]
 pub mod twin;
 #[doc(hidden)]

@@ -1,7 +1,11 @@
 //! The command line: one file a subcommand.
 
 mod import;
+pub mod listing;
+pub mod run_args;
+mod simulate;
 pub mod table_args;
+mod twin;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -18,7 +22,9 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Simulate(simulate::Args),
     Import(import::Args),
+    Twin(twin::Args),
 }
 
 /// A check that failed or a command that was refused: exit status 1. Any other error gives 2.
@@ -29,6 +35,8 @@ pub struct Failed(pub String);
 fn dispatch(command: Option<Command>) -> anyhow::Result<()> {
     match command {
         None => Ok(()),
+        Some(Command::Simulate(args)) => simulate::run(&args),
+        Some(Command::Twin(args)) => twin::run(&args),
         Some(Command::Import(args)) => import::run(args),
     }
 }

@@ -162,6 +162,18 @@ impl Pid {
         port.command = terms.sum().max(port.min).min(port.max);
     }
 
+    /// Follows the actuator while something else moves it.
+    pub fn track(&mut self, demand: Demand, step_s: f64, port: &Port) {
+        self.control(
+            demand,
+            step_s,
+            &mut Port {
+                free: false,
+                ..*port
+            },
+        );
+    }
+
     pub fn knobs(&mut self, loop_index: usize) -> [Knob<'_>; 5] {
         let Tuning {
             kp,

@@ -1,0 +1,29 @@
+//! `stoker twin`: look at, check and make twins.
+
+mod check;
+mod list;
+mod show;
+
+use clap::Subcommand;
+
+/// List, show, check, validate and fit twins
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    List(list::Args),
+    Show(show::Args),
+    Check(check::Args),
+}
+
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    match &args.command {
+        Command::List(args) => list::run(args),
+        Command::Show(args) => show::run(args),
+        Command::Check(args) => check::run(args),
+    }
+}
