@@ -11,6 +11,8 @@ pub mod control;
 #[doc(hidden)]
 pub mod engine;
 #[doc(hidden)]
+pub mod host;
+#[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
 pub mod link;
@@ -18,6 +20,8 @@ pub mod link;
 pub mod math;
 #[doc(hidden)]
 pub mod plants;
+#[doc(hidden)]
+pub mod record;
 #[doc(hidden)]
 pub mod twin;
 #[doc(hidden)]

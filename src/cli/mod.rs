@@ -2,8 +2,12 @@
 
 mod import;
 pub mod listing;
+mod log;
 pub mod run_args;
+mod send;
+pub mod serve;
 mod simulate;
+mod status;
 pub mod table_args;
 mod twin;
 
@@ -23,6 +27,10 @@ pub struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Simulate(simulate::Args),
+    Serve(serve::Args),
+    Status(status::Args),
+    Send(send::Args),
+    Log(log::Args),
     Import(import::Args),
     Twin(twin::Args),
 }
@@ -37,6 +45,10 @@ fn dispatch(command: Option<Command>) -> anyhow::Result<()> {
         None => Ok(()),
         Some(Command::Simulate(args)) => simulate::run(&args),
         Some(Command::Twin(args)) => twin::run(&args),
+        Some(Command::Serve(args)) => serve::run(args),
+        Some(Command::Status(args)) => status::run(args),
+        Some(Command::Send(args)) => send::run(args),
+        Some(Command::Log(args)) => log::run(args),
         Some(Command::Import(args)) => import::run(args),
     }
 }

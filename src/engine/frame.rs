@@ -7,7 +7,7 @@ use super::{Engine, Mode, Visibility};
 use crate::control::pid::Terms;
 use crate::control::reading::Reading;
 use crate::plants::{Insight, RegionState};
-use crate::twin::Signal;
+use crate::twin::{Actuator, Signal};
 
 /// All that an operator may see. It holds no hidden fault and no true value.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -55,6 +55,17 @@ pub struct LoopFrame {
 pub enum Saturation {
     Low,
     High,
+}
+
+impl Saturation {
+    pub fn of(command: f64, actuator: &Actuator) -> Option<Self> {
+        const AT_LIMIT_SPANS: f64 = 1e-3;
+        match (command - actuator.range[0]) / actuator.span() {
+            ..AT_LIMIT_SPANS => Some(Self::Low),
+            travel if travel > 1.0 - AT_LIMIT_SPANS => Some(Self::High),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -198,10 +209,8 @@ impl Engine {
     }
 
     fn actuator_frame(&self, index: usize) -> ActuatorFrame {
-        const AT_LIMIT_SPANS: f64 = 1e-3;
         let (actuator, state) = (&self.twin.actuators[index], &self.state);
         let command = state.panel.commands[index];
-        let travel = (command - actuator.range[0]) / actuator.span();
         ActuatorFrame {
             command,
             position: state.panel.positions[index],
@@ -211,11 +220,7 @@ impl Engine {
                 .interlocks
                 .holder(index)
                 .map(|(interlock, _)| interlock),
-            saturation: match travel {
-                ..AT_LIMIT_SPANS => Some(Saturation::Low),
-                _ if travel > 1.0 - AT_LIMIT_SPANS => Some(Saturation::High),
-                _ => None,
-            },
+            saturation: Saturation::of(command, actuator),
         }
     }
 
