@@ -1,1 +1,10 @@
-//! Read-only sources of plant data.
+//! Read-only plant sources, and the link file that ties them to a twin's signals.
+//!
+//! Nothing here can move a plant: the Modbus client builds only the two register reads, and the
+//! OPC UA client only reads and subscribes.
+
+pub mod live;
+pub mod modbus;
+pub mod opcua;
+pub mod point;
+pub mod spec;
