@@ -29,6 +29,7 @@ pub use field::Field;
 pub use frame::{Frame, Truth};
 pub use panel::Panel;
 pub use run::{Run, SavedRun};
+pub use tuning::tune_from_file;
 
 use crate::control::reading::Reading;
 use crate::input::yaml::FileError;

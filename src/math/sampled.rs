@@ -74,6 +74,25 @@ impl Sampled {
         self
     }
 
+    /// Feeds an input's taps, undelayed, from a new state that decays with `tau_s`, and gives that state.
+    pub fn internalise(&mut self, input: usize, tau_s: f64) -> usize {
+        let state = self.system.states();
+        let mut system = self.system.with_more_states(1);
+        for tap in (0..self.taps.len()).filter(|&tap| self.taps[tap].input == input) {
+            system
+                .a
+                .column_mut(state)
+                .axpy(1.0, &system.b.column(tap), 1.0);
+            system
+                .c
+                .column_mut(state)
+                .axpy(1.0, &system.d.column(tap), 1.0);
+        }
+        system.a[(state, state)] = (-self.step_s / tau_s).exp();
+        self.system = system;
+        state
+    }
+
     /// Puts a first-order lag before an input, as an actuator does.
     pub fn lag_input(&mut self, input: usize, lag_s: f64) {
         if lag_s <= 0.0 {

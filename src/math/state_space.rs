@@ -51,14 +51,13 @@ impl StateSpace {
         }
     }
 
-    /// Realises `y = Σ numerators[j] / denominator · u[j]` with one set of states.
+    /// Realises `numerator / denominator`, with coefficients from the highest power of `s` down.
     ///
-    /// Coefficients run from the highest power of `s` or `z` down. The denominator must lead with
-    /// a number other than zero and be no shorter than any numerator.
-    pub fn from_transfer_functions(numerators: &[Vec<f64>], denominator: &[f64]) -> Self {
+    /// The denominator must lead with a number other than zero and be no shorter than the numerator.
+    pub fn from_transfer_function(numerator: &[f64], denominator: &[f64]) -> Self {
         let order = denominator.len() - 1;
         let lead = denominator[0];
-        let mut system = Self::zeros(order, numerators.len(), 1);
+        let mut system = Self::zeros(order, 1, 1);
         // The observable canonical form, with state k multiplied by time_scale^k so that a slow
         // plant's states are of one size instead of spanning a power of ten for each order.
         let time_scale = time_scale(denominator);
@@ -69,14 +68,11 @@ impl StateSpace {
                 system.a[(k, k + 1)] = 1.0 / time_scale;
             }
         }
-        for (input, numerator) in numerators.iter().enumerate() {
-            let missing = denominator.len() - numerator.len();
-            let padded = |k: usize| k.checked_sub(missing).map_or(0.0, |k| numerator[k] / lead);
-            system.d[(0, input)] = padded(0);
-            for k in 0..order {
-                system.b[(k, input)] =
-                    (padded(k + 1) - padded(0) * denominator[k + 1] / lead) * weight(k);
-            }
+        let missing = denominator.len() - numerator.len();
+        let padded = |k: usize| k.checked_sub(missing).map_or(0.0, |k| numerator[k] / lead);
+        system.d[0] = padded(0);
+        for k in 0..order {
+            system.b[k] = (padded(k + 1) - padded(0) * denominator[k + 1] / lead) * weight(k);
         }
         if order > 0 {
             system.c[(0, 0)] = 1.0;
@@ -112,6 +108,28 @@ impl StateSpace {
             return Some(self.d.clone());
         }
         Some(&self.d - &self.c * self.a.clone().lu().solve(&self.b)?)
+    }
+
+    /// The same system without the states that no input leads to.
+    pub fn without_idle_states(&self) -> Self {
+        let mut kept: Vec<usize> = (0..self.states())
+            .filter(|&state| self.b.row(state).iter().any(|&gain| gain != 0.0))
+            .collect();
+        let mut visited = 0;
+        while let Some(&from) = kept.get(visited) {
+            let reached: Vec<usize> = (0..self.states())
+                .filter(|state| self.a[(*state, from)] != 0.0 && !kept.contains(state))
+                .collect();
+            kept.extend(reached);
+            visited += 1;
+        }
+        kept.sort_unstable();
+        Self {
+            a: self.a.select_rows(&kept).select_columns(&kept),
+            b: self.b.select_rows(&kept),
+            c: self.c.select_columns(&kept),
+            d: self.d.clone(),
+        }
     }
 
     /// The same system with `extra` further states that do nothing yet.

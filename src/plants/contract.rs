@@ -3,6 +3,7 @@
 use dyn_clone::DynClone;
 use serde::{Deserialize, Serialize};
 
+use super::general::Linearisation;
 use crate::control::knob::Knob;
 use crate::control::pid::{Demand, Terms};
 use crate::control::port::Port;
@@ -62,6 +63,11 @@ pub trait Plant: Sync {
         index: usize,
         point: &OperatingPoint,
     ) -> Result<Box<dyn Scheme>, FileError>;
+
+    /// Needed for the schemes in [`super::general`], such as the MPC.
+    fn linearise(&self, twin: &Twin) -> Result<Linearisation, FileError> {
+        Err(twin.error(&["model"], "this model has no linearisation"))
+    }
 
     /// Needed if the twin has measurements with `source: estimate`.
     fn soft_sensor(

@@ -3,6 +3,10 @@
 mod contract;
 pub mod district_heating;
 pub mod fluidized_bed;
+pub mod general;
+pub mod grate_bed;
+pub mod grate_steam;
+pub mod linear;
 mod parameters;
 
 pub use contract::{
@@ -17,6 +21,9 @@ use crate::words::unknown;
 const PLANTS: &[(&str, &dyn Plant)] = &[
     ("district-heating", &district_heating::DistrictHeating),
     ("fluidized-bed", &fluidized_bed::FluidizedBed),
+    ("grate-bed", &grate_bed::GrateBed),
+    ("grate-steam", &grate_steam::GrateSteam),
+    ("linear", &linear::Linear),
 ];
 
 pub fn find(kind: &str) -> Result<&'static dyn Plant, String> {

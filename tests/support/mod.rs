@@ -31,22 +31,35 @@ impl Rig {
         Self::with(twin, scheme, seed, None, "")
     }
 
-    pub fn with(twin: &Arc<Twin>, scheme: &str, seed: Option<u64>, scenario: Option<&str>, lines: &str) -> Self {
+    pub fn with(
+        twin: &Arc<Twin>,
+        scheme: &str,
+        seed: Option<u64>,
+        scenario: Option<&str>,
+        lines: &str,
+    ) -> Self {
         let setup = Setup {
             scheme: Some(scheme.to_owned()),
             scenario: scenario.map(str::to_owned),
             seed: seed.unwrap_or(0),
             noise: seed.is_some(),
         };
-        Self { run: setup.start(twin, script::parse("test", lines).unwrap()).unwrap(), events: Vec::new() }
+        Self {
+            run: setup
+                .start(twin, script::parse("test", lines).unwrap())
+                .unwrap(),
+            events: Vec::new(),
+        }
     }
 
     pub fn try_command(&mut self, line: &str) -> Result<Change, Refusal> {
-        self.run.apply(&line.parse().map_err(Refusal::from)?, Visibility::Open)
+        self.run
+            .apply(&line.parse().map_err(Refusal::from)?, Visibility::Open)
     }
 
     pub fn command(&mut self, line: &str) -> Change {
-        self.try_command(line).unwrap_or_else(|refusal| panic!("`{line}`: {refusal}"))
+        self.try_command(line)
+            .unwrap_or_else(|refusal| panic!("`{line}`: {refusal}"))
     }
 
     pub fn scan(&mut self) {
@@ -79,7 +92,9 @@ impl Rig {
 
     pub fn value(&self, name: &str) -> f64 {
         let engine = self.run.engine();
-        engine.reading(engine.twin().find_quantity(name).unwrap()).value
+        engine
+            .reading(engine.twin().find_quantity(name).unwrap())
+            .value
     }
 }
 
@@ -89,16 +104,27 @@ pub fn mean(values: &[f64]) -> f64 {
 
 pub fn sigma(values: &[f64]) -> f64 {
     let centre = mean(values);
-    (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / values.len() as f64).sqrt()
+    (values
+        .iter()
+        .map(|value| (value - centre).powi(2))
+        .sum::<f64>()
+        / values.len() as f64)
+        .sqrt()
 }
 
 pub fn peak_from(values: &[f64], reference: f64) -> f64 {
-    values.iter().map(|value| (value - reference).abs()).fold(0.0, f64::max)
+    values
+        .iter()
+        .map(|value| (value - reference).abs())
+        .fold(0.0, f64::max)
 }
 
 #[track_caller]
 pub fn assert_near(actual: f64, expected: f64, tolerance: f64) {
-    assert!((actual - expected).abs() <= tolerance, "{actual} is not within {tolerance} of {expected}");
+    assert!(
+        (actual - expected).abs() <= tolerance,
+        "{actual} is not within {tolerance} of {expected}"
+    );
 }
 
 pub struct Finished {
@@ -110,11 +136,19 @@ pub struct Finished {
 /// Runs the real binary with `input` on standard input.
 pub fn stoker(arguments: &[&str], input: &[u8]) -> Finished {
     let mut command = Command::new(env!("CARGO_BIN_EXE_stoker"));
-    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     // It may have refused its arguments and gone before reading.
     let _ = child.stdin.take().unwrap().write_all(input);
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Finished { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    Finished {
+        status: output.status.code().unwrap(),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
 }

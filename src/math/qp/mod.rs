@@ -238,11 +238,11 @@ struct Search<'a> {
 impl Search<'_> {
     fn start_from(&mut self, warm: &[Active]) {
         for &guess in warm {
-            if self
+            let bounded = self
                 .bounds
                 .get(guess.row)
-                .is_some_and(|row| row.on(guess.side).is_finite())
-            {
+                .is_some_and(|row| row.on(guess.side).is_finite());
+            if bounded && self.active.iter().all(|active| active.row != guess.row) {
                 // A guess that repeats the others is simply left out.
                 let _ = self.try_add(guess, 0.0);
             }
