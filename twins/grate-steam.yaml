@@ -90,15 +90,15 @@ schemes:
   mpc:
     about: Constrained MPC with a Kalman filter; it plans two hours ahead and keeps O2 above its limit
     tuning:
-      steam: {tolerance: 2.875, drift: 1.5}
-      o2: {tolerance: 0.71, drift: 0.25}
+      steam: {tolerance: 2, drift: 1.5}
+      o2: {tolerance: 0.7, drift: 0.2}
       all: {period: 10, horizon: 7200, moves: 12}
     settings:
       actuators:
-        ram: {tolerance: 16, speed_tolerance_per_s: 2}
-        grate: {tolerance: 27, speed_tolerance_per_s: 4}
-        primary_air: {tolerance: 10.5, speed_tolerance_per_s: 1.2}
-        secondary_air: {tolerance: 34, speed_tolerance_per_s: 6}
+        ram: {tolerance: 16, speed_tolerance_per_s: 2.5}
+        grate: {tolerance: 33, speed_tolerance_per_s: 3.2}
+        primary_air: {tolerance: 10, speed_tolerance_per_s: 0.41}
+        secondary_air: {tolerance: 30, speed_tolerance_per_s: 4}
       limits:
         o2: {low: 6.7, tolerance: 0.1}
 
