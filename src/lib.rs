@@ -25,4 +25,6 @@ pub mod record;
 #[doc(hidden)]
 pub mod twin;
 #[doc(hidden)]
+pub mod ui;
+#[doc(hidden)]
 pub mod words;

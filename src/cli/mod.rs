@@ -1,8 +1,12 @@
 //! The command line: one file a subcommand.
 
+mod attach;
+pub mod console_args;
 mod import;
 pub mod listing;
 mod log;
+pub mod pick;
+pub mod run;
 pub mod run_args;
 mod send;
 pub mod serve;
@@ -26,11 +30,13 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
     Simulate(simulate::Args),
     Serve(serve::Args),
     Status(status::Args),
     Send(send::Args),
     Log(log::Args),
+    Attach(attach::Args),
     Import(import::Args),
     Twin(twin::Args),
 }
@@ -42,7 +48,14 @@ pub struct Failed(pub String);
 
 fn dispatch(command: Option<Command>) -> anyhow::Result<()> {
     match command {
-        None => Ok(()),
+        None => match pick::choose()? {
+            Some(chosen) => dispatch(
+                Cli::try_parse_from(["stoker".to_owned()].into_iter().chain(chosen))?.command,
+            ),
+            None => Ok(()),
+        },
+        Some(Command::Run(args)) => run::run(args),
+        Some(Command::Attach(args)) => attach::run(args),
         Some(Command::Simulate(args)) => simulate::run(&args),
         Some(Command::Twin(args)) => twin::run(&args),
         Some(Command::Serve(args)) => serve::run(args),

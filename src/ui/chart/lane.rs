@@ -1,0 +1,165 @@
+//! One lane of a chart: its scale, limits and pens.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+
+use super::axis::DOTS_PER_ROW;
+use super::{Chart, Dots, GUTTER, Lane, Pen, Point, Scale};
+use crate::ui::paint::{
+    cells, indent, muted, number, plain, put, put_right, split_left, split_top, styled,
+};
+use crate::ui::theme::Theme;
+
+/// A limit further from the values than this many times their spread stays off the scale.
+const LIMIT_REACH: f64 = 2.0;
+
+impl Lane {
+    pub(super) fn draw(&self, chart: &Chart, buffer: &mut Buffer, area: Rect, theme: Theme) {
+        let (head, body) = split_top(area, u16::from(self.title.width() > 0));
+        put(buffer, head, 0, self.title.clone());
+        if body.is_empty() {
+            return;
+        }
+        let (gutter, plot) = split_left(body, GUTTER);
+        let scale = self.scale(chart, plot.height);
+        self.draw_scale(buffer, gutter, plot, scale);
+        chart.draw_rules(buffer, plot);
+        for pen in &self.pens {
+            let ascii = (theme.ascii && pen.dotted).then_some('~');
+            trace(pen, chart, plot, scale).paint(buffer, pen.style, ascii);
+        }
+        for pen in self.pens.iter().rev().filter(|pen| !pen.label.is_empty()) {
+            label(pen, chart, buffer, plot, scale);
+        }
+    }
+
+    fn scale(&self, chart: &Chart, rows: u16) -> Scale {
+        let points = self.pens.iter().flat_map(|pen| shown(pen, chart));
+        let values = points
+            .flat_map(|point| [point.low, point.high])
+            .chain(self.holds.iter().copied());
+        let bounds = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
+        let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), bounds);
+        let (low, high) = if low <= high {
+            (low, high)
+        } else {
+            (0.0, self.least_span)
+        };
+        let margin = (self.least_span - (high - low)).max(0.0) / 2.0;
+        let floor = if low >= 0.0 { 0.0 } else { f64::MIN };
+        let (low, high) = ((low - margin).max(floor), high + margin);
+        let reach = LIMIT_REACH * (high - low);
+        let near = self
+            .limits
+            .iter()
+            .copied()
+            .filter(|limit| (low - reach..=high + reach).contains(limit));
+        let (low, high) = near.fold((low, high), bounds);
+        Scale::holding(low, high, rows)
+    }
+
+    fn draw_scale(&self, buffer: &mut Buffer, gutter: Rect, plot: Rect, scale: Scale) {
+        let (labels, edge) = split_left(gutter, GUTTER - 1);
+        let written = |value: f64, decimals: usize| {
+            let mut texts = (0..=decimals).rev().map(|decimals| number(value, decimals));
+            texts
+                .find(|text| text.len() < GUTTER.into())
+                .unwrap_or_else(|| format!("{value:.0e}"))
+        };
+        let every = if plot.height > 12 { 3 } else { 2 };
+        for row in 0..plot.height {
+            let limit = self
+                .limits
+                .iter()
+                .find(|limit| scale.row(**limit) == Some(row));
+            let ticked = (plot.height - 1 - row) % every == 0 || plot.height == 2;
+            put(
+                buffer,
+                edge,
+                row,
+                muted(if ticked || limit.is_some() {
+                    "┤"
+                } else {
+                    "│"
+                }),
+            );
+            if let Some(limit) = limit {
+                let decimals = scale.decimals().max(usize::from(limit.fract() != 0.0));
+                put_right(buffer, labels, row, plain(written(*limit, decimals)));
+                put(buffer, plot, row, muted("╌".repeat(plot.width.into())));
+            } else if ticked {
+                put_right(
+                    buffer,
+                    labels,
+                    row,
+                    muted(written(scale.value_at(row), scale.decimals())),
+                );
+            }
+        }
+    }
+}
+
+fn shown<'a>(pen: &'a Pen, chart: &Chart) -> impl DoubleEndedIterator<Item = &'a Point> {
+    let window = chart.from_s..=chart.to_s;
+    pen.points
+        .iter()
+        .filter(move |point| !point.is_gap() && window.contains(&point.time_s))
+}
+
+fn trace(pen: &Pen, chart: &Chart, plot: Rect, scale: Scale) -> Dots {
+    let mut dots = Dots::new(plot);
+    let mut stroke = |x: i32, from_y: i32, to_y: i32| {
+        if !pen.dotted || x % 2 == 0 || (from_y - to_y).abs() > 1 {
+            dots.upright(x, from_y, to_y);
+        }
+    };
+    let mut before: Option<(i32, i32, i32)> = None;
+    for point in &pen.points {
+        if point.is_gap() {
+            before = None;
+            continue;
+        }
+        let (x, top, bottom) = (
+            chart.dot(point.time_s, plot.width),
+            scale.dot(point.high),
+            scale.dot(point.low),
+        );
+        stroke(x, top, bottom);
+        if let Some((last_x, last_top, last_bottom)) = before {
+            // Join the nearest ends of the two strokes.
+            let start = ((top + bottom) / 2).max(last_top).min(last_bottom);
+            let end = start.max(top).min(bottom);
+            let height =
+                |column: i32| start + (end - start) * (column - last_x) / (x - last_x).max(1);
+            for column in (last_x + 1).max(0)..=x.min(i32::from(plot.width) * 2) {
+                let (from, to) = (height(column - 1), height(column));
+                stroke(column, from + (to - from).signum(), to);
+            }
+        }
+        before = Some((x, top, bottom));
+    }
+    dots
+}
+
+/// Writes a pen's label on the free row nearest to the end of its line.
+fn label(pen: &Pen, chart: &Chart, buffer: &mut Buffer, plot: Rect, scale: Scale) {
+    let Some(end) = shown(pen, chart).next_back() else {
+        return;
+    };
+    let text = styled(pen.label.as_str(), pen.style);
+    let width = cells(text.width()).min(plot.width);
+    let column = chart
+        .column(end.time_s, plot.width)
+        .map_or(0, |column| (column + 1).saturating_sub(width));
+    let own = scale.dot(end.high) / DOTS_PER_ROW;
+    let free = |row: &u16| {
+        let blank = |x: u16| matches!(buffer[(plot.x + x, plot.y + row)].symbol(), " " | "╌" | "┊");
+        *row < plot.height && (column..column + width).all(blank)
+    };
+    let mut rows = [-1, 1, -2, 2, -3, 3]
+        .into_iter()
+        .filter_map(|offset| u16::try_from(own + offset).ok());
+    if let Some(row) = rows.find(free) {
+        put(buffer, indent(plot, column), row, text);
+    }
+}

@@ -1,0 +1,142 @@
+//! The help: keys, marks and commands.
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Margin, Rect};
+use ratatui::text::{Line, Span};
+
+use super::Answer;
+use crate::ui::keys::BINDINGS;
+use crate::ui::list::draw_position;
+use crate::ui::paint::{fit, hint_line, lines, muted, panel, plain, strong};
+use crate::ui::widgets::Hint;
+use crate::ui::{View, complete};
+
+const COLUMN_CELLS: usize = 38;
+const KEY_CELLS: usize = 9;
+const FORM_CELLS: usize = 32;
+
+const MARKS: [(&str, &str); 10] = [
+    ("● ┃ ╎", "value, setpoint, limit"),
+    ("▲1 ▲2 ▲3", "alarm: high, medium, low"),
+    ("△1 △2 △3", "the same, acknowledged"),
+    ("○1 ○2 ○3", "returned, not acknowledged"),
+    ("MIN MAX", "output at its end of travel"),
+    ("TRIP", "output held by an interlock"),
+    ("BAD", "no value; a gap in the trend"),
+    ("DOUBT", "the value may have frozen"),
+    ("STALE", "no news from source or host"),
+    ("idle", "the scheme has no use for it"),
+];
+
+pub struct Help {
+    screen: String,
+    screen_keys: Vec<Hint>,
+    first_row: usize,
+    page_rows: usize,
+}
+
+impl Help {
+    pub fn new(screen: String, screen_keys: Vec<Hint>) -> Self {
+        Self {
+            screen,
+            screen_keys,
+            first_row: 0,
+            page_rows: 10,
+        }
+    }
+
+    pub fn key(&mut self, key: KeyEvent) -> Answer {
+        self.first_row = match key.code {
+            KeyCode::Up => self.first_row.saturating_sub(1),
+            KeyCode::Down => self.first_row + 1,
+            KeyCode::PageUp => self.first_row.saturating_sub(self.page_rows),
+            KeyCode::PageDown | KeyCode::Char(' ') => self.first_row + self.page_rows,
+            _ => return Answer::Closed,
+        };
+        Answer::Open
+    }
+
+    /// Gives the line of hints.
+    pub fn draw(&mut self, view: &View, body: Rect, buffer: &mut Buffer) -> Line<'static> {
+        let inner = panel(buffer, body, strong("Help")).inner(Margin::new(1, 0));
+        let rows = self.rows(view, inner.width.into());
+        self.page_rows = inner.height.into();
+        self.first_row = self
+            .first_row
+            .min(rows.len().saturating_sub(self.page_rows));
+        draw_position(
+            buffer,
+            body,
+            self.first_row..rows.len().min(self.first_row + self.page_rows),
+            rows.len(),
+        );
+        lines(buffer, inner, rows.into_iter().skip(self.first_row));
+        hint_line(&[("↑↓ Space", "scroll"), ("Esc", "close")])
+    }
+
+    fn rows(&self, view: &View, width: usize) -> Vec<Line<'static>> {
+        let keys: Vec<Hint> = BINDINGS
+            .iter()
+            .map(|binding| (binding.written, binding.about))
+            .collect();
+        let mut rows = section("Keys", &keys, width);
+        rows.extend(section(
+            &format!("On the {} screen", self.screen),
+            &self.screen_keys,
+            width,
+        ));
+        rows.extend(section("Marks", &MARKS, width));
+        rows.push(
+            muted("Commands: Tab completes, ↑↓ recall. A signal goes by its name or its tag.")
+                .into(),
+        );
+        let mut commands: Vec<Vec<Span>> = Vec::new();
+        let wide = width >= 150;
+        for (_, form, about) in complete::verbs(view) {
+            if form.len() >= FORM_CELLS {
+                commands.push(vec![strong(fit(form, 75))]);
+            }
+            let form = if form.len() >= FORM_CELLS { "" } else { form };
+            commands.push(vec![
+                strong(fit(form, FORM_CELLS)),
+                plain(fit(about, 75 - FORM_CELLS)),
+            ]);
+        }
+        rows.extend(in_columns(commands, if wide { 2 } else { 1 }));
+        rows
+    }
+}
+
+fn section(title: &str, pairs: &[Hint], width: usize) -> Vec<Line<'static>> {
+    if pairs.is_empty() {
+        return Vec::new();
+    }
+    let items = pairs.iter().map(|(key, what)| {
+        vec![
+            strong(fit(key, KEY_CELLS)),
+            plain(fit(what, COLUMN_CELLS - KEY_CELLS)),
+        ]
+    });
+    let body = in_columns(items.collect(), (width / COLUMN_CELLS).max(1));
+    [muted(title).into()]
+        .into_iter()
+        .chain(body)
+        .chain([Line::default()])
+        .collect()
+}
+
+fn in_columns(items: Vec<Vec<Span<'static>>>, columns: usize) -> Vec<Line<'static>> {
+    let height = items.len().div_ceil(columns);
+    (0..height)
+        .map(|row| {
+            items
+                .iter()
+                .skip(row)
+                .step_by(height)
+                .flatten()
+                .cloned()
+                .collect()
+        })
+        .collect()
+}

@@ -1,0 +1,7 @@
+//! Plant diagrams: how a file declares one, and how it is drawn.
+
+mod drawing;
+mod schema;
+
+pub use drawing::Sheet;
+pub use schema::{Align, Flowsheet, Symbol, Value};
