@@ -1,5 +1,6 @@
 //! The plants: one folder each, with its physics and each of its schemes.
 
+pub mod biomass;
 mod contract;
 pub mod district_heating;
 pub mod fluidized_bed;
@@ -19,6 +20,7 @@ use crate::words::unknown;
 
 /// The registry: the value of `model:` in a twin file, and the plant that it means.
 const PLANTS: &[(&str, &dyn Plant)] = &[
+    ("biomass", &biomass::Biomass),
     ("district-heating", &district_heating::DistrictHeating),
     ("fluidized-bed", &fluidized_bed::FluidizedBed),
     ("grate-bed", &grate_bed::GrateBed),
