@@ -14,8 +14,8 @@ use super::Failed;
 use crate::catalog;
 use crate::engine::command::parse_speed;
 use crate::engine::load;
-use crate::host::protocol::{Reply, Request};
-use crate::host::{self, Access, Client, Grantee, Host, Role, Session, Simulation};
+
+use crate::host::{self, Access, Grantee, Host, Role, Session, Simulation};
 use crate::record::folder::{logs_root, parse_name};
 use crate::record::{RunFolder, RunMode, Setup};
 use crate::words::parse_duration_s;
@@ -63,9 +63,9 @@ pub struct Args {
     /// Start with plant time standing still
     #[arg(long)]
     paused: bool,
-    /// How much plant time the history keeps; the journal is never cut
-    #[arg(long, value_name = "TIME", default_value = "30d", value_parser = positive_s)]
-    retain: f64,
+    /// How much plant time the history keeps [default: 7d; 30d for a link]
+    #[arg(long, value_name = "TIME", value_parser = positive_s)]
+    retain: Option<f64>,
     /// Wall time between checkpoints
     #[arg(long, value_name = "TIME", default_value = "30s", value_parser = positive_s)]
     checkpoint_every: f64,
@@ -188,6 +188,7 @@ fn open(args: &Args) -> Result<Host> {
     let options = host::Options {
         name: Some(args.name.clone()),
         speed: args.speed.unwrap_or(1.0),
+        resumed_speed: args.speed,
         paused: args.paused,
         access: args.sharing.access(),
         retention_s: args.retain,
@@ -249,18 +250,6 @@ fn resume(folder: &RunFolder, args: &Args, options: host::Options) -> Result<Hos
         host.notes.push(
             "the run keeps the twin, seed, scheme and scenario that it was started with".to_owned(),
         );
-    }
-    let mut caller = Client::call(&args.name, Role::Instructor)?;
-    let status = caller.state.status.clone();
-    let pause = (args.paused && !status.paused).then(|| "pause".to_owned());
-    let speed = args
-        .speed
-        .filter(|speed| *speed != status.speed)
-        .map(|speed| format!("speed {speed}"));
-    for line in pause.into_iter().chain(speed) {
-        if let Reply::Refused(reason) = caller.ask(Request::Command(line.clone())) {
-            host.notes.push(format!("`{line}` was refused: {reason}"));
-        }
     }
     Ok(host)
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use anyhow::Result;
 use serde_json::{Value, json};
 
+use super::listing::write_listing;
 use super::send::call;
 use crate::engine::alarms::AlarmStatus;
 use crate::host::protocol::Status;
@@ -110,22 +111,11 @@ fn pace(status: &Status) -> String {
 }
 
 fn table<const COLUMNS: usize>(rows: &[[String; COLUMNS]], out: &mut impl Write) -> Result<()> {
-    let width = |column: usize| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    };
-    let widths: [usize; COLUMNS] = std::array::from_fn(width);
-    for row in rows {
-        let cells: Vec<_> = row
-            .iter()
-            .zip(widths)
-            .map(|(cell, width)| format!("{cell:width$}"))
-            .collect();
-        writeln!(out, "{}", printable(cells.join("  ").trim_end()))?;
-    }
-    Ok(())
+    let safe: Vec<_> = rows
+        .iter()
+        .map(|row| row.each_ref().map(|cell| printable(cell)))
+        .collect();
+    Ok(write_listing(out, "", &safe)?)
 }
 
 fn summarise(client: &Client, out: &mut impl Write) -> Result<()> {

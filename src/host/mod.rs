@@ -45,7 +45,7 @@ use socket::{Claim, Listener};
 use studies::Studies;
 
 use crate::record::checkpoint::Position;
-use crate::record::history::{DEFAULT_RETENTION_S, Recorder};
+use crate::record::history::Recorder;
 use crate::record::journal::Journal;
 use crate::record::{Detail, Header, JOURNAL_FORMAT, Kind, RunFolder, Setup, folder};
 
@@ -53,12 +53,13 @@ use crate::record::{Detail, Header, JOURNAL_FORMAT, Kind, RunFolder, Setup, fold
 pub struct Options {
     /// Without a name the run takes its twin's, numbered if need be, and can do without a socket.
     pub name: Option<String>,
-    /// For a new run; a resumed one keeps its own.
+    /// For a new run; a resumed one keeps its own, unless `resumed_speed` is given.
     pub speed: f64,
+    pub resumed_speed: Option<f64>,
     pub paused: bool,
     pub access: Access,
-    /// How much plant time the history keeps.
-    pub retention_s: f64,
+    /// How much plant time the history keeps, if not as before or as usual.
+    pub retention_s: Option<f64>,
     pub checkpoint_every: Duration,
     /// In place of the usual directories for run folders and sockets.
     pub logs: Option<PathBuf>,
@@ -70,9 +71,10 @@ impl Default for Options {
         Self {
             name: None,
             speed: 1.0,
+            resumed_speed: None,
             paused: false,
             access: Access::default(),
-            retention_s: DEFAULT_RETENTION_S,
+            retention_s: None,
             checkpoint_every: Duration::from_secs(30),
             logs: None,
             runtime: None,

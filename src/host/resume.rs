@@ -12,10 +12,11 @@ use super::room::Backlog;
 use super::scribe::Scribe;
 use super::session::{Actor, Session};
 use super::{Options, Peer, Prepared, Role, socket};
+use crate::engine::Command;
 use crate::record::checkpoint::{self, Position};
 use crate::record::history::{Recorder, Stored};
 use crate::record::journal::{Journal, Link};
-use crate::record::{Detail, Entry, Header, Kind, RunFolder};
+use crate::record::{Detail, Entry, Header, Kind, Outcome, RunFolder};
 use crate::words::clock;
 
 const ROWS_STORED_TOGETHER: usize = 512;
@@ -103,7 +104,7 @@ pub(super) fn recover(
     rerun.course.settle(&mut rerun.harvest);
     rerun.store();
     let Rerun {
-        course,
+        mut course,
         keeper,
         mut unjournalled,
         ..
@@ -117,11 +118,10 @@ pub(super) fn recover(
         reason: (!notes.is_empty()).then(|| notes.join("; ")),
         ..Detail::text(&text)
     };
-    let entry = course.entry(Kind::Resume, &Peer::this_process().user_name(), detail);
-    unjournalled.push(Entry {
-        origin: socket::ssh_origin(),
-        ..entry
-    });
+    unjournalled.push(entry_by_owner(&course, Kind::Resume, detail));
+    if !setup.live {
+        unjournalled.extend(set_pace(&mut course, options));
+    }
     notes.push(text);
     let mut scribe = Scribe::new(journal, folder, setup.mode)?;
     scribe.record(unjournalled);
@@ -134,6 +134,40 @@ pub(super) fn recover(
         backlog: past.backlog,
         notes,
     })
+}
+
+fn entry_by_owner(course: &Course, kind: Kind, detail: Detail) -> Entry {
+    let entry = course.entry(kind, &Peer::this_process().user_name(), detail);
+    Entry {
+        origin: socket::ssh_origin(),
+        role: Some(Role::Instructor),
+        ..entry
+    }
+}
+
+/// A pause or speed that was asked for with the resumption is a command like any other.
+fn set_pace(course: &mut Course, options: &Options) -> Vec<Entry> {
+    let pause = (options.paused && !course.position.paused).then_some(Command::Pause);
+    let speed = options
+        .resumed_speed
+        .filter(|speed| *speed != course.position.speed);
+    let commands = pause.into_iter().chain(speed.map(Command::Speed));
+    let obey = |command| {
+        let detail = course
+            .apply(
+                &command,
+                Actor {
+                    role: Role::Instructor,
+                    covert: false,
+                },
+            )
+            .ok()?;
+        Some(Entry {
+            outcome: Some(Outcome::Accepted),
+            ..entry_by_owner(course, Kind::Command, detail)
+        })
+    };
+    commands.filter_map(obey).collect()
 }
 
 fn reopen(folder: &RunFolder, notes: &mut Vec<String>) -> Result<(Journal, Past)> {

@@ -86,7 +86,10 @@ impl Scribe {
             self.hold(remark(&like, Kind::Gap, text));
             self.trouble = Some(trouble);
         }
-        for entry in entries {
+        for mut entry in entries {
+            if entry.kind == Kind::Stop && self.dropped_lines > 0 {
+                entry.detail.text += &format!("; {} lines were lost", self.dropped_lines);
+            }
             if self.held.len() < MOST_HELD_LINES
                 || entry.is_accepted_command()
                 || entry.kind == Kind::Stop

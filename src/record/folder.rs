@@ -103,6 +103,11 @@ impl RunFolder {
                 path: path::absolute(given)?.with_file_name(""),
             });
         }
+        if given.is_file() && (run.contains('/') || run.ends_with(".jsonl")) {
+            return Ok(Self {
+                path: path::absolute(given)?,
+            });
+        }
         if run.contains('/') {
             bail!(
                 "{} is not a run: there is no {JOURNAL} to read",
@@ -133,7 +138,7 @@ impl RunFolder {
     pub fn list(root: &Path) -> Vec<Self> {
         let entries = fs::read_dir(root).into_iter().flatten().flatten();
         let mut folders: Vec<Self> = entries.map(|entry| Self { path: entry.path() }).collect();
-        folders.retain(|folder| folder.journal().is_file());
+        folders.retain(|folder| folder.path.join(JOURNAL).is_file());
         folders.sort_by_cached_key(|folder| {
             let born = fs::metadata(&folder.path)
                 .and_then(|about| about.created())
@@ -167,8 +172,13 @@ impl RunFolder {
         }
     }
 
+    /// A copy of a journal under another name stands for a run that has nothing else.
     pub fn journal(&self) -> PathBuf {
-        self.path.join(JOURNAL)
+        if self.path.is_file() {
+            self.path.clone()
+        } else {
+            self.path.join(JOURNAL)
+        }
     }
 
     pub fn history(&self) -> PathBuf {

@@ -82,31 +82,41 @@ impl Driver {
     pub fn drive(mut self, inputs: &Receiver<Input>) -> Closing {
         let mut wait = Duration::ZERO;
         while !self.may_close() {
-            match inputs.recv_timeout(wait) {
-                Ok(input) => self.take(input),
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => {
-                    self.take(Input::Stop("stopped as its owner left".to_owned()))
-                }
-            }
+            self.take_inputs(inputs, wait);
             let until_scan = self.advance();
             self.keep_house();
-            let spacing = if self.unpublished {
-                STATE_SPACING
-            } else {
-                HEARTBEAT
-            };
-            if self.published_at.elapsed() >= spacing {
+            if self.until_publishing().is_zero() {
                 self.publish();
             }
-            let spacing = if self.unpublished {
-                STATE_SPACING
-            } else {
-                HEARTBEAT
-            };
-            wait = until_scan.min(spacing.saturating_sub(self.published_at.elapsed()));
+            wait = until_scan.min(self.until_publishing());
         }
         self.close()
+    }
+
+    /// Takes what waits, for one burst at most, so that neither scans nor clients starve.
+    fn take_inputs(&mut self, inputs: &Receiver<Input>, wait: Duration) {
+        match inputs.recv_timeout(wait) {
+            Ok(input) => self.take(input),
+            Err(RecvTimeoutError::Timeout) => return,
+            Err(RecvTimeoutError::Disconnected) => {
+                self.take(Input::Stop("stopped, as its owner is gone".to_owned()))
+            }
+        }
+        let start = Instant::now();
+        while start.elapsed() < BURST
+            && let Ok(input) = inputs.try_recv()
+        {
+            self.take(input);
+        }
+    }
+
+    fn until_publishing(&self) -> Duration {
+        let spacing = if self.unpublished {
+            STATE_SPACING
+        } else {
+            HEARTBEAT
+        };
+        spacing.saturating_sub(self.published_at.elapsed())
     }
 
     fn take(&mut self, input: Input) {

@@ -4,7 +4,7 @@ mod chart;
 mod recorder;
 mod stored;
 
-pub use recorder::{DEFAULT_RETENTION_S, Recorder};
+pub use recorder::Recorder;
 pub use stored::Stored;
 
 use crate::control::reading::{Quality, Reading};

@@ -13,10 +13,11 @@ use super::chart::{Chart, Source};
 use super::stored::FIXED_COLUMNS;
 use super::{Envelope, HISTORY_FORMAT, Row, Stored};
 use crate::record::journal::Link;
-use crate::record::{RunFolder, Setup, Stretch, Timeline, Trend, TrendQuery};
+use crate::record::{RunFolder, RunMode, Setup, Stretch, Timeline, Trend, TrendQuery};
 
-/// Thirty days of plant time.
-pub const DEFAULT_RETENTION_S: f64 = 30.0 * 86_400.0;
+/// A plant is watched for weeks, while a simulation can run a week in ten minutes.
+const SHADOW_RETENTION_S: f64 = 30.0 * 86_400.0;
+const SIMULATION_RETENTION_S: f64 = 7.0 * 86_400.0;
 const ROWS_IN_MEMORY: usize = 8192;
 /// A day.
 const ENVELOPES_IN_MEMORY: usize = 8640;
@@ -65,13 +66,22 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    /// Makes the file, or goes on with the one that is there.
-    pub fn open(folder: &RunFolder, setup: &Setup, retention_s: f64) -> Result<Self> {
+    /// Makes the file, or goes on with the one that is there and the retention that it had.
+    pub fn open(folder: &RunFolder, setup: &Setup, retention_s: Option<f64>) -> Result<Self> {
         let path = folder.history();
         let stored = Connection::open(&path)
             .map_err(anyhow::Error::from)
             .and_then(|connection| prepare(connection, setup))
             .with_context(|| format!("cannot write {}", path.display()))?;
+        let usual_s = if setup.mode == RunMode::Shadow {
+            SHADOW_RETENTION_S
+        } else {
+            SIMULATION_RETENTION_S
+        };
+        let retention_s = retention_s
+            .or(stored.fact("retention_s"))
+            .unwrap_or(usual_s);
+        set_fact(&stored.connection, "retention_s", &retention_s)?;
         Ok(Self {
             stored,
             retained_ticks: (retention_s / setup.scan_s).ceil() as u64,

@@ -50,7 +50,7 @@ impl Stored {
         Ok(stored)
     }
 
-    fn fact<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+    pub(super) fn fact<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
         let query = "SELECT value FROM facts WHERE key = ?1";
         let text: String = self
             .connection

@@ -1,0 +1,14 @@
+//! Runs as their users meet them: served, attached to, killed, resumed and read afterwards.
+
+mod clock;
+mod commands;
+mod disk;
+mod history;
+mod journal;
+mod recovery;
+mod replay;
+mod roles;
+mod sample;
+mod sandbox;
+mod socket;
+mod ssh;

@@ -1,0 +1,288 @@
+//! Consoles through a real OpenSSH server, started here on loopback with its own keys and port.
+
+use std::fs::{self, Permissions};
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::os::unix::fs::PermissionsExt;
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex};
+
+use portable_pty::{CommandBuilder, MasterPty, PtySize, native_pty_system};
+use stoker::host::{Peer, Role};
+use stoker::record::Outcome::{Accepted, Refused};
+
+use crate::sandbox::{BINARY, Console, Outcome, Sandbox, eventually};
+
+/// Made by `.ci/run`: `useradd --password '*' --shell /bin/sh stoker-guest`.
+const GUEST: &str = "stoker-guest";
+const FORCED_COMMAND_EXAMPLE: &str = include_str!("../../docs/examples/authorized_keys");
+
+struct Server {
+    sshd: Child,
+    port: u16,
+    directory: PathBuf,
+}
+
+impl Server {
+    /// The key `shell` runs any command; the key `view` has the manual's forced command.
+    fn start(sandbox: &Sandbox) -> Self {
+        let directory = sandbox.directory.path().to_owned();
+        let at = |name: &str| directory.join(name).display().to_string();
+        // The guest has to reach the socket and the program.
+        fs::set_permissions(&directory, Permissions::from_mode(0o755)).unwrap();
+        fs::create_dir_all(at("run")).unwrap();
+        if fs::hard_link(BINARY, at("stoker")).is_err() {
+            fs::copy(BINARY, at("stoker")).unwrap();
+        }
+        let [_, shell, view] = ["host", "shell", "view"].map(|key| {
+            Outcome::of(Command::new("ssh-keygen").args([
+                "-q",
+                "-t",
+                "ed25519",
+                "-N",
+                "",
+                "-f",
+                &at(key),
+            ]))
+            .ok();
+            fs::read_to_string(at(&format!("{key}.pub"))).unwrap()
+        });
+        let forced = FORCED_COMMAND_EXAMPLE
+            .replace("/run/stoker", &at("run"))
+            .replace("/usr/local/bin/stoker", &at("stoker"))
+            .replace("PUBLIC-KEY", view.trim());
+        fs::write(at("authorized_keys"), shell + &forced).unwrap();
+        let port = TcpListener::bind("127.0.0.1:0")
+            .unwrap()
+            .local_addr()
+            .unwrap()
+            .port();
+        let config = format!(
+            "ListenAddress 127.0.0.1:{port}\nHostKey {}\nAuthorizedKeysFile {}\nSetEnv STOKER_RUNTIME={}\n\
+             PidFile none\nStrictModes no\nUsePAM no\nAuthenticationMethods publickey\n",
+            at("host"),
+            at("authorized_keys"),
+            at("run")
+        );
+        fs::write(at("sshd_config"), config).unwrap();
+        let mut sshd = Command::new("/usr/sbin/sshd");
+        sshd.args(["-D", "-f", &at("sshd_config"), "-E", &at("sshd.log")])
+            .stdin(Stdio::null());
+        let mut server = Self {
+            sshd: sshd.spawn().expect("openssh-server is installed"),
+            port,
+            directory: directory.clone(),
+        };
+        eventually("sshd listens", || {
+            assert!(
+                server.sshd.try_wait().unwrap().is_none(),
+                "{:?}",
+                fs::read_to_string(at("sshd.log"))
+            );
+            TcpStream::connect(("127.0.0.1", port)).is_ok()
+        });
+        server
+    }
+
+    fn arguments(&self, user: &str, key: &str, line: &str) -> Vec<String> {
+        let directory = self.directory.display();
+        let words = format!(
+            "-F none -p {} -i {directory}/{key} -o IdentitiesOnly=yes -o IdentityAgent=none -o BatchMode=yes \
+             -o LogLevel=ERROR -o StrictHostKeyChecking=accept-new -o UserKnownHostsFile={directory}/known_hosts \
+             {user}@127.0.0.1 {directory}/stoker {line}",
+            self.port
+        );
+        words.split_whitespace().map(str::to_owned).collect()
+    }
+
+    fn stoker(&self, user: &str, line: &str) -> Outcome {
+        Outcome::of(
+            Command::new("ssh")
+                .args(self.arguments(user, "shell", line))
+                .stdin(Stdio::null()),
+        )
+    }
+
+    fn terminal(&self, user: &str, key: &str, line: &str) -> Terminal {
+        let pty = native_pty_system()
+            .openpty(PtySize {
+                rows: 24,
+                cols: 80,
+                ..PtySize::default()
+            })
+            .unwrap();
+        let mut command = CommandBuilder::new("ssh");
+        command.arg("-t");
+        command.args(self.arguments(user, key, line));
+        command.env("TERM", "xterm-256color");
+        let ssh = pty.slave.spawn_command(command).unwrap();
+        let screen = Arc::new(Mutex::new(vt100::Parser::default()));
+        let (mut output, painted) = (pty.master.try_clone_reader().unwrap(), screen.clone());
+        std::thread::spawn(move || {
+            let mut bytes = [0; 4096];
+            while let Ok(count @ 1..) = output.read(&mut bytes) {
+                painted.lock().unwrap().process(&bytes[..count]);
+            }
+        });
+        Terminal {
+            ssh,
+            screen,
+            keys: pty.master.take_writer().unwrap(),
+            _pty: pty.master,
+        }
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.sshd.kill();
+        let _ = self.sshd.wait();
+    }
+}
+
+/// Dropping it kills the SSH client, which cuts the connection without a word.
+struct Terminal {
+    ssh: Box<dyn portable_pty::Child + Send + Sync>,
+    screen: Arc<Mutex<vt100::Parser>>,
+    keys: Box<dyn Write + Send>,
+    _pty: Box<dyn MasterPty + Send>,
+}
+
+impl Terminal {
+    #[track_caller]
+    fn shows(&self, words: &str) {
+        eventually(&format!("the screen shows `{words}`"), || {
+            self.screen
+                .lock()
+                .unwrap()
+                .screen()
+                .contents()
+                .contains(words)
+        });
+    }
+
+    /// Enter follows only once the line shows, or the console would take the keys for a paste.
+    #[track_caller]
+    fn command(&mut self, line: &str) {
+        self.keys.write_all(b":").unwrap();
+        eventually("the line is open", || {
+            !self.screen.lock().unwrap().screen().hide_cursor()
+        });
+        self.keys.write_all(line.as_bytes()).unwrap();
+        self.shows(&format!(":{line}"));
+        self.keys.write_all(b"\r").unwrap();
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        if let (Some(id), Ok(None)) = (self.ssh.process_id(), self.ssh.try_wait()) {
+            let _ = nix::sys::signal::kill(
+                nix::unistd::Pid::from_raw(id as i32),
+                nix::sys::signal::Signal::SIGKILL,
+            );
+            let _ = self.ssh.wait();
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs root and openssh-server"]
+fn a_dropped_ssh_connection_releases_control_and_leaves_the_run_alone() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox);
+    let _served = sandbox.serve("--speed 10");
+    let (user, mut watcher) = (
+        Peer::this_process().user_name(),
+        sandbox.attach(Role::Viewer),
+    );
+
+    let mut terminal = server.terminal(&user, "shell", "attach line1");
+    terminal.shows("SIM");
+    terminal.command("mode fuel man");
+    watcher.until("it has acted", |it| it.state.frame.actuators[0].manual);
+    assert_eq!(
+        watcher.state.status.in_control().unwrap().origin.as_deref(),
+        Some("127.0.0.1")
+    );
+    let line = sandbox
+        .entries()
+        .into_iter()
+        .find(|entry| entry.detail.text == "mode fuel man")
+        .unwrap();
+    assert_eq!(
+        (line.author(), line.outcome),
+        (format!("{user}@127.0.0.1"), Some(Accepted))
+    );
+
+    drop(terminal);
+    watcher.until("control is free", |it| {
+        it.state.status.control.is_none() && it.state.status.attached.len() == 1
+    });
+    let dropped_s = watcher.state.frame.time_s;
+    watcher.until("the run has gone on", |it| {
+        it.state.frame.time_s > dropped_s + 5.0
+    });
+
+    let mut terminal = server.terminal(&user, "shell", "attach line1");
+    terminal.shows("MAN");
+    terminal.command("quit");
+    assert!(terminal.ssh.wait().unwrap().success());
+    server.stoker(&user, "send line1 mode fuel auto").ok();
+}
+
+#[test]
+#[ignore = "needs root, openssh-server and the account stoker-guest"]
+fn a_second_user_can_watch_and_nothing_more() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox);
+    let _served = sandbox.serve(&format!("--viewer {GUEST}"));
+    let mut watcher = sandbox.attach(Role::Operator);
+
+    let mut terminal = server.terminal(GUEST, "view", "send line1 stop");
+    terminal.shows("SIM");
+    watcher.accepted("scheme decoupling");
+    terminal.shows("decoupling");
+    watcher.until("the guest is seen", |it| {
+        it.state
+            .status
+            .attached
+            .iter()
+            .any(|one| one.user == GUEST && one.role == Role::Viewer)
+    });
+    terminal.command("mode fuel man");
+    terminal.shows("operator role");
+
+    server
+        .stoker(GUEST, "send line1 pause")
+        .fails(1, "operator role");
+    assert!(
+        server
+            .stoker(GUEST, "status line1")
+            .ok()
+            .contains("decoupling")
+    );
+    let attempts = sandbox
+        .entries()
+        .into_iter()
+        .filter(|entry| entry.who == GUEST)
+        .filter_map(|entry| entry.outcome);
+    assert_eq!(attempts.collect::<Vec<_>>(), [Refused, Refused]);
+}
+
+#[test]
+#[ignore = "needs root, openssh-server and the account stoker-guest"]
+fn another_user_gets_what_the_run_was_shared_for() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox);
+    for private in ["", "--viewer 60001"] {
+        let _served = sandbox.serve(private);
+        server.stoker(GUEST, "status line1").fails(1, "not shared");
+    }
+    let _served = sandbox.serve(&format!("--operator @{GUEST}"));
+    server.stoker(GUEST, "send line1 mode fuel man").ok();
+    server
+        .stoker(GUEST, "send line1 stop")
+        .fails(1, "instructor role");
+}
