@@ -326,7 +326,8 @@ pub fn read_entries(
         warning = warning.or(flaw.map(|flaw| format!("journal line {}: {flaw}", line.number)));
     }
     if before.seq == 0 {
-        bail!("{} holds no journal line", folder.journal().display());
+        let why = warning.as_deref().unwrap_or("it is empty");
+        bail!("{} cannot be read: {why}", folder.journal().display());
     }
     Ok(warning)
 }

@@ -9,8 +9,13 @@ use anyhow::{Result, bail};
 use clap::Subcommand;
 
 use super::Failed;
+use super::console_args::ConsoleArgs;
+use crate::engine::command::parse_speed;
+use crate::host::protocol::Request;
+use crate::host::replay;
 use crate::record::folder::logs_root;
 use crate::record::{RunFolder, journal, verify};
+use crate::ui;
 use crate::words::{clock, printable};
 use filter::Filter;
 
@@ -36,6 +41,13 @@ Examples:
   stoker log verify line1 --expect \"$(cat hash-from-last-week.txt)\"
 
 Exits 1 if a line was edited, removed or reordered.";
+
+const REPLAY_EXAMPLES: &str = "\
+Examples:
+  stoker log replay last
+  stoker log replay line1 --speed 60
+
+In the console, `,` and `.` step back and on, `<` and `>` jump between events, and Space pauses.";
 
 const LIMITS_OF_A_CHAIN: &str = "\
 A hash chain cannot prove who wrote a line, or that it is true. Whoever can write to the run's
@@ -77,15 +89,37 @@ enum Action {
         expect: Option<String>,
     },
     Export(export::Args),
+    /// Open a past run in the console, with seek, speed and jump to event
+    #[command(after_help = REPLAY_EXAMPLES)]
+    Replay {
+        /// A run's name, `last`, or the path of its folder
+        #[arg(value_parser = RunFolder::find)]
+        run: RunFolder,
+        /// 0.1 to 1000 times real time
+        #[arg(long, value_name = "X", default_value = "1", value_parser = parse_speed)]
+        speed: f64,
+        #[command(flatten)]
+        console: ConsoleArgs,
+    },
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(io::stdout());
     match args.action {
         Action::List => list(&mut out)?,
         Action::Show { filter, json } => show(&filter, json, &mut out)?,
         Action::Verify { run, expect } => check(&run, expect.as_deref(), &mut out)?,
         Action::Export(args) => export::run(&args, &mut out)?,
+        Action::Replay {
+            run,
+            speed,
+            console,
+        } => {
+            ui::require_terminal("`stoker log show` and `stoker log export` need none")?;
+            let mut player = replay::open(&run)?;
+            player.ask(Request::Command(format!("speed {speed}")));
+            ui::open(player, console.options())?;
+        }
     }
     Ok(out.flush()?)
 }
