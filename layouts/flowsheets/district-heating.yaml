@@ -5,22 +5,22 @@ flowsheet:
   size: [78, 17]
   vessels:
     - {from: [0, 2], to: [11, 4]}
-    - {from: [33, 2], to: [48, 4]}
-    - {from: [50, 2], to: [63, 4]}
+    - {from: [31, 2], to: [46, 4]}
+    - {from: [48, 2], to: [63, 4]}
     - {from: [0, 12], to: [11, 14]}
-    - {from: [33, 12], to: [48, 14]}
-    - {from: [50, 12], to: [63, 14]}
+    - {from: [31, 12], to: [46, 14]}
+    - {from: [48, 12], to: [63, 14]}
   pipes:
-    - {path: [[2, 2], [2, 0], [52, 0], [52, 2]]}
-    - {path: [[22, 0], [22, 6]]}
-    - {path: [[36, 0], [36, 2]]}
-    - {path: [[36, 4], [36, 6]]}
-    - {path: [[52, 4], [52, 6], [2, 6], [2, 4]], arrow: true}
-    - {path: [[2, 12], [2, 10], [52, 10], [52, 12]]}
-    - {path: [[22, 10], [22, 16]]}
-    - {path: [[36, 10], [36, 12]]}
-    - {path: [[36, 14], [36, 16]]}
-    - {path: [[52, 14], [52, 16], [2, 16], [2, 14]], arrow: true}
+    - {path: [[2, 2], [2, 0], [50, 0], [50, 2]]}
+    - {path: [[20, 0], [20, 6]]}
+    - {path: [[34, 0], [34, 2]]}
+    - {path: [[34, 4], [34, 6]]}
+    - {path: [[50, 4], [50, 6], [2, 6], [2, 4]], arrow: true}
+    - {path: [[2, 12], [2, 10], [50, 10], [50, 12]]}
+    - {path: [[20, 10], [20, 16]]}
+    - {path: [[34, 10], [34, 12]]}
+    - {path: [[34, 14], [34, 16]]}
+    - {path: [[50, 14], [50, 16], [2, 16], [2, 14]], arrow: true}
     - {path: [[0, 8], [77, 8]], stroke: thick}
     - {path: [[62, 8], [62, 4]], stroke: thick}
     - {path: [[62, 8], [62, 12]], stroke: thick}
@@ -28,35 +28,35 @@ flowsheet:
     - {path: [[63, 13], [77, 13], [77, 0]], stroke: thick, arrow: true}
   labels:
     - {at: [1, 3], text: Furnace 1}
-    - {at: [24, 3], text: bypass}
-    - {at: [39, 2], text: Cooler}
-    - {at: [52, 3], text: Exchanger}
+    - {at: [22, 3], text: bypass}
+    - {at: [37, 2], text: Cooler}
+    - {at: [51, 3], text: Exchanger}
     - {at: [1, 13], text: Furnace 2}
-    - {at: [24, 13], text: bypass}
-    - {at: [39, 12], text: Cooler}
-    - {at: [52, 13], text: Exchanger}
+    - {at: [22, 13], text: bypass}
+    - {at: [37, 12], text: Cooler}
+    - {at: [51, 13], text: Exchanger}
   values:
     - {at: [4, 1], signal: furnace_outlet}
-    - {at: [7, 0], signal: pump, symbol: pump}
-    - {at: [22, 1], signal: primary_bypass, symbol: valve}
-    - {at: [36, 1], signal: cooler_valve, symbol: valve}
-    - {at: [52, 1], signal: exchanger_valve, symbol: valve}
-    - {at: [34, 3], signal: fan, symbol: fan}
+    - {at: [5, 0], signal: pump, symbol: pump}
+    - {at: [20, 1], signal: primary_bypass, symbol: valve}
+    - {at: [34, 1], signal: cooler_valve, symbol: valve}
+    - {at: [50, 1], signal: exchanger_valve, symbol: valve}
+    - {at: [32, 3], signal: fan, symbol: fan}
     - {at: [4, 5], signal: furnace_inlet}
-    - {at: [8, 6], signal: primary_flow}
-    - {at: [36, 5], signal: cooler_outlet}
-    - {at: [52, 5], signal: exchanger_outlet}
+    - {at: [6, 6], signal: primary_flow}
+    - {at: [34, 5], signal: cooler_outlet}
+    - {at: [50, 5], signal: exchanger_outlet}
     - {at: [67, 3], signal: secondary_outlet}
     - {at: [4, 11], signal: line2.furnace_outlet}
-    - {at: [7, 10], signal: line2.pump, symbol: pump}
-    - {at: [22, 11], signal: line2.primary_bypass, symbol: valve}
-    - {at: [36, 11], signal: line2.cooler_valve, symbol: valve}
-    - {at: [52, 11], signal: line2.exchanger_valve, symbol: valve}
-    - {at: [34, 13], signal: line2.fan, symbol: fan}
+    - {at: [5, 10], signal: line2.pump, symbol: pump}
+    - {at: [20, 11], signal: line2.primary_bypass, symbol: valve}
+    - {at: [34, 11], signal: line2.cooler_valve, symbol: valve}
+    - {at: [50, 11], signal: line2.exchanger_valve, symbol: valve}
+    - {at: [32, 13], signal: line2.fan, symbol: fan}
     - {at: [4, 15], signal: line2.furnace_inlet}
-    - {at: [8, 16], signal: line2.primary_flow}
-    - {at: [36, 15], signal: line2.cooler_outlet}
-    - {at: [52, 15], signal: line2.exchanger_outlet}
+    - {at: [6, 16], signal: line2.primary_flow}
+    - {at: [34, 15], signal: line2.cooler_outlet}
+    - {at: [50, 15], signal: line2.exchanger_outlet}
     - {at: [67, 13], signal: line2.secondary_outlet}
     - {at: [2, 8], signal: network_temperature, text: Network return}
     - {at: [29, 8], signal: network_flow}

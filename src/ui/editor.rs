@@ -70,7 +70,7 @@ impl Editor {
             }
             (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => drop(self.before.pop()),
             (KeyCode::Delete, _) | (KeyCode::Char('d'), true) if !self.after.is_empty() => {
-                drop(self.after.remove(0))
+                self.after.remove(0);
             }
             (KeyCode::Char('u'), true) => self.before.clear(),
             (KeyCode::Char('k'), true) => self.after.clear(),

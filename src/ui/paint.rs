@@ -219,9 +219,18 @@ pub fn number(value: f64, decimals: usize) -> String {
     }
 }
 
-/// A name from a file, as words: `furnace_inlet` gives `furnace inlet`.
-pub fn spoken(name: &str) -> String {
-    name.replace('_', " ")
+/// A title for `width` cells, with its longest words cut short if need be: `Furnace temp.`.
+pub fn shortened(title: &str, width: usize) -> String {
+    const KEPT_LETTERS: usize = 4;
+    let mut words: Vec<String> = title.split(' ').map(str::to_owned).collect();
+    while words.join(" ").width() > width {
+        let longest = words.iter_mut().max_by_key(|word| word.chars().count());
+        let Some(word) = longest.filter(|word| word.chars().count() > KEPT_LETTERS + 2) else {
+            break;
+        };
+        *word = word.chars().take(KEPT_LETTERS).chain(['.']).collect();
+    }
+    words.join(" ")
 }
 
 /// Keys and what they do, in a row.
@@ -238,7 +247,7 @@ pub fn hint_line(hints: &[(&str, &str)]) -> Line<'static> {
 pub fn length_text(seconds: f64) -> String {
     match seconds.round() as u64 {
         whole if whole >= 3600 && whole % 3600 == 0 => format!("{} h", whole / 3600),
-        whole if whole >= 600 || whole >= 60 && whole % 60 == 0 => {
+        whole if whole >= 200 || whole >= 60 && whole % 60 == 0 => {
             format!("{} min", (whole + 30) / 60)
         }
         whole => format!("{whole} s"),

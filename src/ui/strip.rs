@@ -12,6 +12,8 @@ use crate::twin::{Quantity, Signal};
 /// A scale spans at least this many steps of the last digit shown, and this share of the range.
 const LEAST_DIGITS: f64 = 6.0;
 const LEAST_SHARE_OF_RANGE: f64 = 0.004;
+/// And this many standard deviations of the noise, which then reads as a band and not as news.
+const LEAST_NOISES: f64 = 20.0;
 
 pub struct Track {
     pub signal: Signal,
@@ -70,6 +72,15 @@ impl Track {
         } else {
             view.limits(self.signal).concat()
         };
+        let noise = match self.signal {
+            Signal::Measurement(index) => {
+                let measurement = &view.twin.measurements[index];
+                measurement
+                    .noise
+                    .max(measurement.noise_percent / 100.0 * measurement.range[1] / 2.0)
+            }
+            _ => 0.0,
+        };
         Lane {
             title: Line::default(),
             pens: vec![
@@ -92,7 +103,8 @@ impl Track {
             },
             limits,
             least_span: (LEAST_DIGITS * 0.1f64.powi(label.decimals as i32))
-                .max(label.span() * LEAST_SHARE_OF_RANGE),
+                .max(label.span() * LEAST_SHARE_OF_RANGE)
+                .max(LEAST_NOISES * noise),
             weight: if is_actuator { 2 } else { 3 },
         }
     }
@@ -167,12 +179,24 @@ pub fn chart(view: &View, window: Window) -> Chart {
 pub fn events<'a>(view: &View<'a>, from_s: f64, to_s: f64) -> impl Iterator<Item = &'a Entry> {
     let to_s = to_s.min(view.frame.time_s + view.twin.scan_s);
     let moves_nothing = |entry: &Entry| {
-        let verb = entry.detail.text.split(' ').next().unwrap_or_default();
-        entry.kind == Kind::Command
-            && matches!(
+        let text = &entry.detail.text;
+        let verb = text.split(' ').next().unwrap_or_default();
+        match entry.kind {
+            Kind::Command => matches!(
                 verb,
                 "pause" | "resume" | "speed" | "ack" | "take" | "release" | "give"
-            )
+            ),
+            // Only the raising of an alarm is journalled in the alarm's own words.
+            Kind::Alarm => {
+                text.contains(": ")
+                    && view
+                        .twin
+                        .alarms
+                        .iter()
+                        .any(|alarm| text.ends_with(&alarm.message) && *text != alarm.message)
+            }
+            _ => text.contains("fastest move"),
+        }
     };
     view.client
         .marks()
@@ -199,6 +223,12 @@ fn mark(view: &View, entry: &Entry) -> Mark {
         symbol,
         label: label.to_owned(),
         style,
+        rank: match entry.kind {
+            Kind::Command if first == "scheme" => 3,
+            Kind::Command => 2,
+            Kind::Alarm => 1,
+            _ => 0,
+        },
     }
 }
 

@@ -1,6 +1,8 @@
 //! The scales of a chart, in round numbers so that they hold still as values come and go.
 
-const ROUND_STEPS: [f64; 9] = [1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 8.0, 10.0];
+const ROUND_STEPS: [f64; 9] = [1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0];
+/// The outer rows have dots this far beyond their middles, in rows.
+const OVERHANG: f64 = 0.4;
 const TICK_STEPS_S: [f64; 16] = [
     5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 900.0, 1800.0, 3600.0, 7200.0, 10_800.0,
     21_600.0, 43_200.0, 86_400.0,
@@ -21,30 +23,35 @@ impl Scale {
     pub fn holding(low: f64, high: f64, rows: u16) -> Self {
         let gaps = f64::from(rows.max(1) - 1);
         let span = (high - low).max(high.abs() * 1e-9).max(1e-12);
-        let fallback = Self {
-            lowest: low + if rows > 1 { 0.0 } else { span / 2.0 },
-            step: span / gaps.max(0.7),
-            rows,
-        };
-        let decade = 10f64.powf((span / (gaps + 0.7)).log10().floor());
-        let steps = [1.0, 10.0]
+        let decade = 10f64.powf((span / (gaps + 2.0 * OVERHANG)).log10().floor());
+        let steps = [decade, 10.0 * decade]
             .into_iter()
-            .flat_map(|shift| ROUND_STEPS.map(|step| step * decade * shift));
-        for step in steps {
-            // The outer rows have dots beyond their middles.
-            let (first, last) = ((low / step + 0.35).floor(), (high / step - 0.35).ceil());
-            let spare = gaps - (last - first);
-            if spare >= 0.0 && rows > 1 {
-                // What is never negative gets no negative scale.
-                let floor = if low >= 0.0 { 0.0 } else { f64::MIN };
+            .flat_map(|decade| ROUND_STEPS.map(|step| (step * decade, decade)));
+        // Tall scales can spare a row to start on a whole step; short ones cannot.
+        let grains = |(step, decade): (f64, f64)| {
+            [(step, step), (step, if rows < 8 { decade } else { step })]
+        };
+        for (step, grain) in steps.flat_map(grains).filter(|_| rows > 1) {
+            let least =
+                (high - (gaps + OVERHANG) * step).max(if low >= 0.0 { 0.0 } else { f64::MIN });
+            let (first, last) = (
+                (least / grain).ceil(),
+                ((low + OVERHANG * step) / grain).floor(),
+            );
+            if first <= last {
+                let centred = ((low + high - gaps * step) / 2.0 / grain).round();
                 return Self {
-                    lowest: (first - (spare / 2.0).floor()).max(floor) * step,
+                    lowest: centred.max(first).min(last) * grain,
                     step,
                     rows,
                 };
             }
         }
-        fallback
+        Self {
+            lowest: if rows > 1 { low } else { low + span / 2.0 },
+            step: span / gaps.max(2.0 * OVERHANG),
+            rows,
+        }
     }
 
     /// The value in the middle of a row, counted from the top.

@@ -9,9 +9,12 @@ use crate::ui::paint::{
     cells, indent, muted, number, plain, put, put_right, split_left, split_top, styled,
 };
 use crate::ui::theme::Theme;
+use crate::words::number_text;
 
-/// A limit further from the values than this many times their spread stays off the scale.
-const LIMIT_REACH: f64 = 2.0;
+/// The scale stretches to a limit only if the values keep about this many rows.
+const ROWS_FOR_VALUES: f64 = 2.5;
+/// And never to one further from them than this many times their spread.
+const LONGEST_REACH: f64 = 2.0;
 
 impl Lane {
     pub(super) fn draw(&self, chart: &Chart, buffer: &mut Buffer, area: Rect, theme: Theme) {
@@ -48,7 +51,8 @@ impl Lane {
         let margin = (self.least_span - (high - low)).max(0.0) / 2.0;
         let floor = if low >= 0.0 { 0.0 } else { f64::MIN };
         let (low, high) = ((low - margin).max(floor), high + margin);
-        let reach = LIMIT_REACH * (high - low);
+        let reach =
+            (f64::from(rows) / ROWS_FOR_VALUES - 1.0).clamp(0.0, LONGEST_REACH) * (high - low);
         let near = self
             .limits
             .iter()
@@ -84,7 +88,10 @@ impl Lane {
                 }),
             );
             if let Some(limit) = limit {
-                let decimals = scale.decimals().max(usize::from(limit.fract() != 0.0));
+                let own = number_text(*limit)
+                    .split_once('.')
+                    .map_or(0, |(_, digits)| digits.len());
+                let decimals = scale.decimals().max(own);
                 put_right(buffer, labels, row, plain(written(*limit, decimals)));
                 put(buffer, plot, row, muted("╌".repeat(plot.width.into())));
             } else if ticked {

@@ -76,6 +76,8 @@ pub struct Mark {
     pub symbol: char,
     pub label: String,
     pub style: Style,
+    /// Where marks crowd, those of the highest rank show.
+    pub rank: u8,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -172,27 +174,52 @@ impl Chart {
         }
     }
 
-    /// Marks sit on the axis line. Each has its label where the next leaves room.
+    /// Marks sit on the axis line. Each has its label on whichever side the others leave room.
     fn draw_marks(&self, buffer: &mut Buffer, axis: Rect) {
-        let mut next = axis.width;
-        for mark in self.marks.iter().rev() {
-            let Some(column) = self
-                .column(mark.time_s, axis.width)
-                .filter(|column| *column < next)
-            else {
-                continue;
-            };
+        let mut taken = vec![false; axis.width.into()];
+        let mut marks: Vec<(&Mark, usize)> = Vec::new();
+        marks.extend(
+            self.marks
+                .iter()
+                .filter_map(|mark| Some((mark, self.column(mark.time_s, axis.width)?.into()))),
+        );
+        marks.sort_by_key(|(mark, _)| mark.rank);
+        for (mark, column) in &marks {
             put(
                 buffer,
-                indent(axis, column),
+                indent(axis, cells(*column)),
                 0,
                 styled(mark.symbol, mark.style),
             );
+            taken[*column] = true;
+        }
+        for (mark, column) in marks
+            .into_iter()
+            .rev()
+            .filter(|(mark, _)| !mark.label.is_empty())
+        {
             let label = plain(mark.label.as_str());
-            if usize::from(next - column) > label.width() + 1 {
-                put(buffer, indent(axis, column + 1), 0, label);
+            // With one free cell beyond it, so that it reads as this mark's.
+            let needed = label.width() + 1;
+            let free = |start: &usize| {
+                taken
+                    .get(*start..start + needed)
+                    .is_some_and(|cells| !cells.contains(&true))
+            };
+            if let Some(start) = [Some(column + 1), column.checked_sub(needed)]
+                .into_iter()
+                .flatten()
+                .find(free)
+            {
+                taken[start..start + needed].fill(true);
+                taken[column.saturating_sub(1)..(column + 2).min(axis.width.into())].fill(true);
+                put(
+                    buffer,
+                    indent(axis, cells(start + usize::from(start < column))),
+                    0,
+                    label,
+                );
             }
-            next = column;
         }
     }
 

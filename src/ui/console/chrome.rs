@@ -246,10 +246,10 @@ pub fn hints(hints: &[Hint], area: Rect, buffer: &mut Buffer) {
     let mut room = (usize::from(area.width) + 1).saturating_sub(always.iter().map(width).sum());
     let mut shown: Vec<Hint> = Vec::new();
     for hint in hints {
-        if let Some(left) = room
-            .checked_sub(width(hint))
-            .filter(|_| shown.iter().all(|(key, _)| *key != hint.0))
-        {
+        if shown.iter().all(|(key, _)| *key != hint.0) {
+            let Some(left) = room.checked_sub(width(hint)) else {
+                break;
+            };
             shown.push(*hint);
             room = left;
         }

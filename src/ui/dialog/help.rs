@@ -8,7 +8,7 @@ use ratatui::text::{Line, Span};
 use super::Answer;
 use crate::ui::keys::BINDINGS;
 use crate::ui::list::draw_position;
-use crate::ui::paint::{fit, hint_line, lines, muted, panel, plain, strong};
+use crate::ui::paint::{cells, fit, hint_line, labelled, lines, muted, panel, plain, strong};
 use crate::ui::widgets::Hint;
 use crate::ui::{View, complete};
 
@@ -91,19 +91,15 @@ impl Help {
             muted("Commands: Tab completes, ↑↓ recall. A signal goes by its name or its tag.")
                 .into(),
         );
-        let mut commands: Vec<Vec<Span>> = Vec::new();
-        let wide = width >= 150;
+        let forms = if width >= 120 { 70 } else { FORM_CELLS };
         for (_, form, about) in complete::verbs(view) {
-            if form.len() >= FORM_CELLS {
-                commands.push(vec![strong(fit(form, 75))]);
+            let mut entry = labelled("", cells(forms), about, cells(width));
+            match entry.first_mut().filter(|_| form.len() < forms) {
+                Some(first) => first.spans[0] = strong(fit(form, forms)),
+                None => rows.push(strong(*form).into()),
             }
-            let form = if form.len() >= FORM_CELLS { "" } else { form };
-            commands.push(vec![
-                strong(fit(form, FORM_CELLS)),
-                plain(fit(about, 75 - FORM_CELLS)),
-            ]);
+            rows.extend(entry);
         }
-        rows.extend(in_columns(commands, if wide { 2 } else { 1 }));
         rows
     }
 }

@@ -10,6 +10,8 @@ use crate::ui::View;
 use crate::ui::outlook::{Choice, draw_look_ahead};
 use crate::ui::paint::hint_line;
 
+const CHANGED: &str = "changed";
+
 enum Subject {
     /// The schemes, with nothing to confirm.
     Curiosity,
@@ -24,32 +26,34 @@ enum Subject {
 
 pub struct Proposal {
     subject: Subject,
-    /// Among the choices, the first of which is to carry on as now.
-    chosen: usize,
+    /// By name, so that a fall-back while the question stands cannot turn it into another.
+    chosen: String,
 }
 
 impl Proposal {
     pub fn look_ahead() -> Self {
         Self {
             subject: Subject::Curiosity,
-            chosen: 0,
+            chosen: String::new(),
         }
     }
 
     pub fn schemes(view: &View) -> Result<Self, String> {
-        if view.twin.schemes.len() < 2 {
-            return Err("this twin has one scheme only".to_owned());
-        }
+        let chosen = Choice::schemes(view, None)
+            .into_iter()
+            .nth(1)
+            .ok_or("this twin has one scheme only")?
+            .name;
         Ok(Self {
             subject: Subject::Scheme { only_loop: false },
-            chosen: 1,
+            chosen,
         })
     }
 
     pub fn command(question: String, line: String) -> Self {
         Self {
             subject: Subject::Command { question, line },
-            chosen: 1,
+            chosen: CHANGED.to_owned(),
         }
     }
 
@@ -61,13 +65,21 @@ impl Proposal {
             }
             Subject::Command { line, .. } => {
                 let changed = Choice {
-                    name: "changed".to_owned(),
+                    name: CHANGED.to_owned(),
                     command: Some(line.clone()),
                     about: format!("The command is `{line}`."),
                 };
                 vec![Choice::as_now(view), changed]
             }
         }
+    }
+
+    /// The first choice, to carry on as now, stands in for one that has gone.
+    fn place(&self, choices: &[Choice]) -> usize {
+        choices
+            .iter()
+            .position(|choice| choice.name == self.chosen)
+            .unwrap_or(0)
     }
 
     fn can_take_one_loop(&self, view: &View) -> bool {
@@ -82,13 +94,14 @@ impl Proposal {
     pub fn key(&mut self, view: &View, key: KeyEvent) -> Answer {
         let mut choices = self.choices(view);
         let (count, one_loop) = (choices.len(), self.can_take_one_loop(view));
+        let place = self.place(&choices);
         match (key.code, &mut self.subject) {
             (KeyCode::Left | KeyCode::Right, _) => {
                 return Answer::Select(view.next_loop(key.code == KeyCode::Right));
             }
-            (KeyCode::Up, _) => self.chosen = (self.chosen + count - 1) % count,
+            (KeyCode::Up, _) => self.chosen = choices.swap_remove((place + count - 1) % count).name,
             (KeyCode::Down | KeyCode::Tab | KeyCode::Char('c'), _) => {
-                self.chosen = (self.chosen + 1) % count
+                self.chosen = choices.swap_remove((place + 1) % count).name
             }
             (KeyCode::Char('o'), Subject::Scheme { only_loop }) if one_loop => {
                 *only_loop = !*only_loop
@@ -100,7 +113,7 @@ impl Proposal {
                 Subject::Scheme { .. } | Subject::Command { .. },
             ) => {
                 return choices
-                    .swap_remove(self.chosen.min(count - 1))
+                    .swap_remove(place)
                     .command
                     .map_or(Answer::Closed, Answer::Confirmed);
             }
@@ -112,16 +125,16 @@ impl Proposal {
     /// Gives the line with the question and the hints.
     pub fn draw(&mut self, view: &View, body: Rect, buffer: &mut Buffer) -> Line<'static> {
         let choices = self.choices(view);
-        self.chosen = self.chosen.min(choices.len() - 1);
+        let place = self.place(&choices);
         if !body.is_empty() {
-            draw_look_ahead(view, &choices, Some(self.chosen), body, buffer);
+            draw_look_ahead(view, &choices, Some(place), body, buffer);
         }
-        let name = &choices[self.chosen].name;
+        let name = &choices[place].name;
         let question = match &self.subject {
             Subject::Curiosity => {
                 return hint_line(&[("↑↓", "choice"), ("←→", "loop"), ("Esc", "close")]);
             }
-            _ if self.chosen == 0 => "Change nothing?".to_owned(),
+            _ if place == 0 => "Change nothing?".to_owned(),
             Subject::Scheme { only_loop: false } => format!("Switch to {name}?"),
             Subject::Scheme { .. } => format!(
                 "Switch {} to {name}?",

@@ -7,6 +7,7 @@ use ratatui::text::Line;
 
 use super::{Action, Hint, Setup, Widget};
 use crate::engine::alarms::AlarmStatus;
+use crate::record::Kind;
 use crate::twin::Priority;
 use crate::ui::alarm::{self, Alarm};
 use crate::ui::list::List;
@@ -82,7 +83,7 @@ impl Widget for Alarms {
                 " Press v to list all that are set up."
             };
             put(buffer, inner, 0, muted(format!(" None is active.{how}")));
-            return;
+            return draw_history(view, split_top(inner, 2).1, buffer);
         };
         let detail = if self.list.passive {
             Vec::new()
@@ -100,6 +101,7 @@ impl Widget for Alarms {
             alarms[index].line(view.theme)
         });
         self.list.draw_position(buffer, area);
+        draw_history(view, split_top(rows, cells(alarms.len() + 1)).1, buffer);
         lines(buffer, below, detail);
     }
 
@@ -145,6 +147,31 @@ impl Widget for Alarms {
             hints.splice(1..1, [("a", "ack"), ("A", "ack all"), ("x", "(un)shelve")]);
         }
         hints
+    }
+}
+
+/// The latest changes of state, newest first, in room that the list does not need.
+fn draw_history(view: &View, area: Rect, buffer: &mut Buffer) {
+    let past = view
+        .client
+        .marks()
+        .rev()
+        .filter(|entry| entry.kind == Kind::Alarm && entry.time_s <= view.frame.time_s);
+    let mut past = past
+        .map(|entry| {
+            Line::from(muted(format!(
+                " {} {}",
+                clock(entry.time_s),
+                entry.summary()
+            )))
+        })
+        .peekable();
+    if area.height >= 3 && past.peek().is_some() {
+        lines(
+            buffer,
+            area,
+            [muted(" History").into()].into_iter().chain(past),
+        );
     }
 }
 

@@ -23,6 +23,8 @@ const WIDTH_FOR_ALL_LOOPS: u16 = 140;
 /// A scheme is marked as the best only if it leads by this share.
 const CLEAR_LEAD: f64 = 0.05;
 
+const LEGEND: &str = "* best; grey pen: as run";
+
 pub struct Compare;
 
 /// One figure for each scheme.
@@ -124,8 +126,12 @@ impl Widget for Compare {
         view.twin.schemes.len() > 1 && matches!(view.mode(), RunMode::Sim | RunMode::Drill)
     }
 
-    fn hints(&self, _view: &View) -> Vec<Hint> {
-        vec![("←→", "loop"), ("[ ]", "window")]
+    fn hints(&self, view: &View) -> Vec<Hint> {
+        let switch = view.may_operate().then_some(("c", "controller"));
+        [("←→", "loop"), ("[ ]", "window")]
+            .into_iter()
+            .chain(switch)
+            .collect()
     }
 }
 
@@ -214,14 +220,14 @@ fn rows(view: &View, outlooks: &[Outlook], all_loops: bool) -> Vec<Row> {
 
 fn table(view: &View, outlooks: &[Outlook], all_loops: bool) -> Vec<Line<'static>> {
     let rows = rows(view, outlooks, all_loops);
-    let names = widest(rows.iter().map(|row| &row.name)).min(28);
+    let names = widest(rows.iter().map(|row| &row.name)).clamp(LEGEND.len(), 28);
     let widths: Vec<usize> = view
         .twin
         .schemes
         .iter()
         .map(|scheme| scheme.name.chars().count().max(6) + 4)
         .collect();
-    let mut head = Line::from(muted(fit("* best; grey pen: as run", names)));
+    let mut head = Line::from(muted(fit(LEGEND, names)));
     for (index, (scheme, width)) in view.twin.schemes.iter().zip(&widths).enumerate() {
         head.push_span(styled(
             format!(

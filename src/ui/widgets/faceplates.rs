@@ -10,7 +10,7 @@ use crate::engine::Mode;
 use crate::twin::Signal;
 use crate::ui::gauge::bar;
 use crate::ui::paint::{
-    cells, corner, indent, muted, number, panel, plain, put, put_right, strong, styled,
+    cells, corner, indent, muted, number, panel, plain, put, put_right, shortened, strong, styled,
 };
 use crate::ui::theme::{PLAIN, SELECTED};
 use crate::ui::{View, alarm, readout};
@@ -161,14 +161,15 @@ fn draw(view: &View, index: usize, selected: bool, area: Rect, buffer: &mut Buff
         put(buffer, edge, 0, styled(label.tag, SELECTED));
     }
     corner(buffer, area, mode(view, index));
+    let title = shortened(label.title, inner.width.into());
     put(
         buffer,
         inner,
         0,
         if state.in_use {
-            plain(label.title)
+            plain(title)
         } else {
-            muted(label.title)
+            muted(title)
         },
     );
 
@@ -202,12 +203,14 @@ fn draw(view: &View, index: usize, selected: bool, area: Rect, buffer: &mut Buff
         inner,
         put(buffer, inner, 2, vec![muted("SP "), plain(setpoint)]),
     );
-    put(
-        buffer,
-        rest,
-        2,
-        readout::gauge(view, signal, rest.width.into()),
-    );
+    if state.in_use {
+        put(
+            buffer,
+            rest,
+            2,
+            readout::gauge(view, signal, rest.width.into()),
+        );
+    }
     draw_output(view, index, digits, inner, buffer);
 
     let last = area.height.saturating_sub(1);
@@ -230,16 +233,7 @@ fn draw_output(view: &View, index: usize, digits: usize, inner: Rect, buffer: &m
         view.frame.actuators[state.output].command,
     );
     let label = view.twin.label(signal);
-    let value = plain(format!("{:>digits$}", number(command, label.decimals)));
-    let rest = indent(
-        inner,
-        put(
-            buffer,
-            inner,
-            3,
-            vec![muted("OP "), value, muted(readout::unit(label))],
-        ) + 1,
-    );
+
     let at_limit = readout::saturation(view, state.output).map(|word| {
         match state.in_use && state.mode != Mode::Man {
             true => styled(word, view.theme.notice()),
@@ -249,8 +243,13 @@ fn draw_output(view: &View, index: usize, digits: usize, inner: Rect, buffer: &m
     let held = readout::held(view, state.output)
         .filter(|flag| state.mode != Mode::Man || flag.content != "MAN");
     let flag = held.or_else(|| alarm::mark_of(view, signal)).or(at_limit);
-    let room =
-        usize::from(rest.width).saturating_sub(flag.as_ref().map_or(0, |flag| flag.width() + 1));
+    let flag_cells = flag.as_ref().map_or(0, |flag| flag.width() + 1);
+    let (lead, unit) = (muted("OP "), muted(readout::unit(label)));
+    let digits = digits
+        .min(usize::from(inner.width).saturating_sub(lead.width() + unit.width() + flag_cells));
+    let value = plain(format!("{:>digits$}", number(command, label.decimals)));
+    let rest = indent(inner, put(buffer, inner, 3, vec![lead, value, unit]) + 1);
+    let room = usize::from(rest.width).saturating_sub(flag_cells);
     if room >= 3 {
         put(buffer, rest, 3, Vec::from(bar(command, label.range, room)));
     }

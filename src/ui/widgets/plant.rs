@@ -27,13 +27,18 @@ pub struct Plant {
 
 impl Plant {
     pub fn new(setup: &Setup) -> Self {
-        let drawing = setup.flowsheet.and_then(|sheet| {
-            let signals = sheet
-                .values
-                .iter()
-                .map(|value| setup.twin.find_signal(&value.signal).ok());
-            Some((sheet.clone(), signals.collect::<Option<_>>()?))
-        });
+        let drawing = setup
+            .flowsheet
+            .cloned()
+            .or_else(|| Flowsheet::generic(setup.twin))
+            .and_then(|sheet| {
+                let signals = sheet
+                    .values
+                    .iter()
+                    .map(|value| setup.twin.find_signal(&value.signal).ok());
+                let signals = signals.collect::<Option<_>>()?;
+                Some((sheet, signals))
+            });
         Self {
             drawing,
             table: Signals::new(setup),

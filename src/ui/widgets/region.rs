@@ -6,7 +6,7 @@ use ratatui::text::{Line, Span};
 
 use super::Widget;
 use crate::ui::gauge::bar;
-use crate::ui::paint::{labelled, lines, muted, panel, plain, spoken, strong, styled, wrap};
+use crate::ui::paint::{labelled, lines, muted, panel, plain, strong, styled, wrap};
 use crate::ui::theme::{MUTED, PLAIN, SELECTED};
 use crate::ui::{View, readout};
 
@@ -119,7 +119,7 @@ fn constraints(view: &View, width: u16, brief: bool) -> Vec<Line<'static>> {
         let names = there
             .iter()
             .filter(|actuator| !(brief && repeats(&actuator.name)))
-            .map(|actuator| spoken(&actuator.name));
+            .map(|actuator| actuator.title.to_lowercase());
         rows.extend(labelled(
             end,
             4,

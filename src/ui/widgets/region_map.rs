@@ -11,13 +11,14 @@ use crate::twin::Signal;
 use crate::ui::chart::GUTTER;
 use crate::ui::gauge::share;
 use crate::ui::paint::{
-    cells, indent, muted, number, panel, plain, put, put_centred, put_right, split_left, split_top,
-    strong, styled,
+    cells, corner, indent, muted, number, panel, plain, put, put_centred, put_right, split_left,
+    split_top, strong, styled,
 };
 use crate::ui::theme::{MUTED, SELECTED};
 use crate::ui::{View, readout};
 
-const PATTERNS: [char; 4] = ['·', '╱', ' ', '╲'];
+/// For neighbours in the twin's list of regions.
+const PATTERNS: [char; 2] = ['·', ' '];
 
 pub struct Map {
     exists: bool,
@@ -91,6 +92,7 @@ impl Widget for Map {
             plot.height - 1 - cell(up, up_range, plot.height),
         );
         put(buffer, indent(plot, column), row, styled("●", SELECTED));
+        corner(buffer, area, vec![styled("●", SELECTED), muted(" now")]);
     }
 
     fn shown(&self, _view: &View) -> bool {
@@ -109,7 +111,7 @@ fn draw_regions(view: &View, map: &RegionMap, plot: Rect, buffer: &mut Buffer) {
                 MUTED
             };
             let mark = if border {
-                plain("│")
+                muted("│")
             } else {
                 styled(PATTERNS[region % PATTERNS.len()], style)
             };

@@ -65,7 +65,8 @@ impl Trends {
     }
 
     fn lanes_in_view(&self) -> usize {
-        usize::from(self.inner.height.saturating_sub(2) / LEAST_LANE_ROWS).clamp(1, MOST_LANES)
+        let rows = self.inner.height.saturating_sub(2);
+        usize::from(rows / LEAST_LANE_ROWS.max(rows / 6)).clamp(1, MOST_LANES)
     }
 
     /// Moves the cursor, and the window when the cursor would leave it.
