@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anyhow::anyhow;
 use include_dir::{Dir, include_dir};
+use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use crate::engine::load;
@@ -95,21 +96,17 @@ fn extend(mut document: Document, folder: &Path, depth: usize) -> anyhow::Result
     let base = extend(base, &base_folder, depth + 1)?;
     if let Value::Object(top) = document.value_mut() {
         top.shift_remove("extends");
-        let parameters = top.get_mut("parameters").and_then(Value::as_object_mut);
-        for parameter in parameters
-            .into_iter()
-            .flat_map(|parameters| parameters.values_mut())
+    }
+    let parameters: IndexMap<String, Value> = document.read_at(&["parameters"])?;
+    for (name, parameter) in parameters {
+        if parameter.is_number() || parameter.is_string() {
+            document.nest(&["parameters", &name], "value");
+        }
+        // A changed value is no longer the published one.
+        if let Some(fields) = document.value_mut()["parameters"][&name].as_object_mut()
+            && fields.contains_key("value")
         {
-            if parameter.is_number() || parameter.is_string() {
-                *parameter = json!({ "value": parameter.take() });
-            }
-            // A changed value is no longer the published one.
-            if let Some(fields) = parameter
-                .as_object_mut()
-                .filter(|fields| fields.contains_key("value"))
-            {
-                fields.entry("origin").or_insert(json!("assumed"));
-            }
+            fields.entry("origin").or_insert(json!("assumed"));
         }
     }
     Ok(document.over(base))

@@ -111,7 +111,7 @@ schemes:
   legacy:
     about: One split-range PI loop on exchanger valve, bypass and fan, with the cooler valve half open.
     tuning:
-      furnace_inlet: &split_range {kp: 30, ti: 5, fan_kp: 30, fan_ti: 100, throttle_ratio: 0.3}
+      furnace_inlet: &split_range {kp: 30, ti: 5, fan_kp: 20, fan_ti: 60, throttle_ratio: 0.3}
       primary_flow: &flow_gains {kp: 0.04, ti: 2}
       line2.furnace_inlet: *split_range
       line2.primary_flow: *flow_gains

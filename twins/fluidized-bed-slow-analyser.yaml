@@ -9,4 +9,5 @@ measurements:
 schemes:
   decoupling:
     tuning:
-      all: {estimate_filter: 20}
+      o2: {kp: 0.4, ti: 30}
+      all: {estimate_filter: 6, predictor_lead: 28}

@@ -1,9 +1,9 @@
 //! The PID block behind every loop.
 //!
 //! `output = kp · (e + ∫e dt / ti − td · dpv/dt) + feedforward`, in the actuator's unit. The
-//! derivative acts on the measurement, through a lag of `td / 8`. Anti-windup is by external reset:
-//! the integral follows what the actuator achieved, so a saturated output leaves its limit as the
-//! error changes sign. While its port is not free or its measurement is not good, the block holds
+//! derivative acts on the measurement, through a lag of `td / 8`. The integral stops at a
+//! limit, and is pulled back by whatever the actuator failed to do, be it rate-limited or stuck.
+//! While its port is not free or its measurement is not good, the block holds
 //! the output and tracks, which is what makes every transfer bumpless.
 
 use serde::{Deserialize, Serialize};
@@ -82,6 +82,18 @@ impl Terms {
     pub fn sum(&self) -> f64 {
         self.proportional + self.integral + self.derivative + self.feedforward
     }
+
+    /// Integrates up to a limit and no further. There, the other terms are never left to hold the
+    /// output at the limit once the error has reversed.
+    fn integrate(&mut self, increment: f64, port: &Port) {
+        let (room_below, room_above) = (port.min - self.sum(), port.max - self.sum());
+        self.integral += increment.min(room_above.max(0.0)).max(room_below.min(0.0));
+        if room_above <= increment && self.proportional >= 0.0 {
+            self.integral = self.integral.min(port.max - self.feedforward);
+        } else if room_below >= increment && self.proportional <= 0.0 {
+            self.integral = self.integral.max(port.min - self.feedforward);
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -146,7 +158,7 @@ impl Pid {
         let setpoint_change = demand.setpoint - memory.setpoint;
         (memory.setpoint, memory.tuning) = (demand.setpoint, tuning);
 
-        let shortfall = port.achieved - self.terms.sum();
+        let shortfall = port.achieved - self.terms.sum().max(port.min).min(port.max);
         let terms = &mut self.terms;
         terms.proportional = gain * (demand.setpoint - filtered);
         terms.derivative = -gain * tuning.td_s * (after - before) / step_s;
@@ -157,7 +169,8 @@ impl Pid {
         }
         terms.integral -= gain * (1.0 - tuning.setpoint_weight) * setpoint_change;
         if tuning.ti_s > 0.0 {
-            terms.integral += (terms.proportional + shortfall) * (step_s / tuning.ti_s).min(1.0);
+            let increment = (terms.proportional + shortfall) * (step_s / tuning.ti_s).min(1.0);
+            terms.integrate(increment, port);
         }
         port.command = terms.sum().max(port.min).min(port.max);
     }

@@ -99,22 +99,14 @@ impl Engine {
         let control = &mut self.state.control;
         let before = (control.manual.clone(), control.cascade.clone());
         let change = if target.eq_ignore_ascii_case("all") {
-            let mut modes: Vec<&str> = (0..twin.loops.len())
-                .map(|index| control.mode(twin, index).name())
-                .collect();
-            modes.dedup();
+            let old = control.common_mode(twin);
             control.manual.fill(mode == Mode::Man);
             control.cascade = twin
                 .loops
                 .iter()
                 .map(|item| mode == Mode::Cas && item.cascade.is_some())
                 .collect();
-            Change::new(
-                "",
-                "mode of all loops",
-                if modes.len() == 1 { modes[0] } else { "mixed" },
-                mode.name(),
-            )
+            Change::new("", "mode of all loops", old, control.common_mode(twin))
         } else if let Ok(index) = twin.find_loop(target) {
             let item = &twin.loops[index];
             if mode == Mode::Cas && item.cascade.is_none() {

@@ -99,6 +99,16 @@ impl Control {
         }
     }
 
+    /// The name of the mode that all loops are in, or `mixed`.
+    pub fn common_mode(&self, twin: &Twin) -> &'static str {
+        let first = self.mode(twin, 0);
+        if (1..twin.loops.len()).all(|index| self.mode(twin, index) == first) {
+            first.name()
+        } else {
+            "mixed"
+        }
+    }
+
     pub fn region(&self) -> Option<RegionState> {
         self.schemes.iter().find_map(|scheme| scheme.region())
     }

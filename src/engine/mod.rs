@@ -223,6 +223,10 @@ impl Engine {
             .map_or("mixed", |index| &self.twin.schemes[index].name)
     }
 
+    pub fn region(&self) -> RegionState {
+        self.state.region
+    }
+
     pub fn region_name(&self) -> &str {
         self.twin
             .regions

@@ -92,6 +92,22 @@ impl Document {
         &mut self.value
     }
 
+    /// Writes out a short form: `key: X` becomes `key: {inner: X}`, on the same line.
+    pub fn nest(&mut self, key: &[&str], inner: &str) {
+        let Some(value) = key
+            .iter()
+            .try_fold(&mut self.value, |value, name| value.get_mut(name))
+        else {
+            return;
+        };
+        *value = Value::Object(Map::from_iter([(inner.to_owned(), value.take())]));
+        let mut key: Vec<String> = key.iter().map(|name| (*name).to_owned()).collect();
+        if let Some(place) = self.places.get(&key).cloned() {
+            key.push(inner.to_owned());
+            self.places.insert(key, place);
+        }
+    }
+
     /// Reads the whole file. Give `T` `#[serde(deny_unknown_fields)]`.
     pub fn read<T: DeserializeOwned>(&self) -> Result<T, FileError> {
         self.read_at(&[])

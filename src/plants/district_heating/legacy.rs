@@ -137,9 +137,9 @@ impl Line {
     }
 }
 
-/// The fan's gain and integral time, as keys of the furnace inlet loop.
-pub fn fan_knobs(fan: &mut Pid, loop_index: usize) -> [Knob<'_>; 2] {
-    let [kp, ti, ..] = fan.knobs(loop_index);
+/// The fan's tuning, as keys of the furnace inlet loop.
+pub fn fan_knobs(fan: &mut Pid, loop_index: usize) -> [Knob<'_>; 3] {
+    let [kp, ti, td, ..] = fan.knobs(loop_index);
     [
         Knob {
             key: "fan_kp",
@@ -150,6 +150,11 @@ pub fn fan_knobs(fan: &mut Pid, loop_index: usize) -> [Knob<'_>; 2] {
             key: "fan_ti",
             about: "integral time while the fan is the output",
             ..ti
+        },
+        Knob {
+            key: "fan_td",
+            about: "derivative time while the fan is the output",
+            ..td
         },
     ]
 }

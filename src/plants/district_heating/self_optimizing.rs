@@ -92,6 +92,12 @@ impl Line {
             &mut ports[PUMP],
         );
         ports[EXCHANGER_VALVE].glide_to(100.0, step_s);
+        // Shutting the cooler and opening the exchanger both cool the inlet, so they wait for room in the bypass.
+        if !cooling && bypass_is_spent(reset.setpoint, ports) {
+            for valve in [COOLER_VALVE, EXCHANGER_VALVE] {
+                ports[valve].command = ports[valve].previous;
+            }
+        }
     }
 }
 
@@ -101,6 +107,11 @@ fn reset_demand(first_loop: usize, sensed: &Sensed<'_>, line_ports: &[Port]) -> 
         sensed.setpoints[first_loop + BYPASS_POSITION],
         Reading::good(line_ports[PRIMARY_BYPASS].previous),
     )
+}
+
+fn bypass_is_spent(bypass_setpoint: f64, line_ports: &[Port]) -> bool {
+    let bypass = &line_ports[PRIMARY_BYPASS];
+    bypass.free && bypass.previous > (bypass_setpoint + 3.0 * bypass.max) / 4.0
 }
 
 /// A loop that the region uses stays above `floor`; one that it does not use ramps to `rest`.
@@ -227,7 +238,9 @@ impl Scheme for SelfOptimizing {
             let before = self.lines[index].region();
             let wanted = if taking_over || !sensed.in_charge {
                 self.mapped_region(sensed)
-            } else if self.fixed_valves_arrived(index, ports) {
+            } else if self.fixed_valves_arrived(index, ports)
+                || bypass_is_spent(table.bypass_setpoint, own)
+            {
                 table.wanted(before, signals)
             } else {
                 before

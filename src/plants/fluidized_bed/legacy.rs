@@ -3,19 +3,25 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BED_RECIRCULATION, BURNER, FUEL, PRIMARY_AIR, Parameters, SECONDARY_AIR, STEAM,
+    BED_RECIRCULATION, BURNER, FUEL, FURNACE, PRIMARY_AIR, Parameters, SECONDARY_AIR, STEAM,
     UPPER_RECIRCULATION, steady,
 };
 use crate::control::fade::Fade;
+use crate::control::filter::Lag;
 use crate::control::knob::Knob;
 use crate::control::pid::{Action, Demand, Pid, Terms};
-use crate::control::port::Port;
+use crate::control::port::{GLIDE_SPANS_PER_S, Port};
 use crate::input::yaml::FileError;
+use crate::math::ramp::approach;
 use crate::plants::{OperatingPoint, Scheme, Sensed};
 use crate::twin::{LEGACY, Twin};
 
 /// The actuator of each loop.
 const OUTPUTS: [usize; 4] = [FUEL, SECONDARY_AIR, PRIMARY_AIR, UPPER_RECIRCULATION];
+
+const BURNER_OFF_ABOVE_C: f64 = 905.0;
+/// While another scheme is in charge, an output's usual level is its mean over about this long.
+const USUAL_LEVEL_S: f64 = 600.0;
 
 /// Each loop is the operating-point value for the steam setpoint, plus PI.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -26,6 +32,11 @@ pub struct FourLoops {
     nominal_steam: f64,
     /// By loop: the output at the nominal steam flow, and its change for each t/h more.
     operating_line: [(f64, f64); 4],
+    /// By loop: the output's usual level above the operating line, and how far it was from that when
+    /// legacy took over. The decoupler swings its outputs widely; left in the slow integrators, the
+    /// swing of the moment would upset the plant for many minutes, so it is ramped away instead.
+    usual: [Option<Lag>; 4],
+    swing: [f64; 4],
 }
 
 impl FourLoops {
@@ -61,6 +72,8 @@ impl FourLoops {
             fluidizing_flow: plant.fluidizing_flow,
             nominal_steam,
             operating_line: OUTPUTS.map(line),
+            usual: [None; 4],
+            swing: [0.0; 4],
         })
     }
 
@@ -83,19 +96,41 @@ impl FourLoops {
         let make_up = self.fluidizing_flow - ports[PRIMARY_AIR].previous;
         self.bed_recirculation
             .follow(make_up, sensed.step_s, &mut ports[BED_RECIRCULATION]);
-        // Only the interlock and the operator light the burner; after a reset it is turned down slowly.
-        ports[BURNER].glide_to(0.0, sensed.step_s);
+        // Only the interlock and the operator light the burner; it is turned down as the furnace allows.
+        if sensed
+            .reading(FURNACE)
+            .usable()
+            .is_some_and(|furnace_c| furnace_c > sensed.setpoints[FURNACE].min(BURNER_OFF_ABOVE_C))
+        {
+            ports[BURNER].glide_to(0.0, sensed.step_s);
+        }
     }
 }
 
 #[typetag::serde(name = "fluidized-bed legacy")]
 impl Scheme for FourLoops {
     fn control(&mut self, sensed: &Sensed<'_>, ports: &mut [Port]) -> Result<(), String> {
-        self.run(
-            std::array::from_fn(|index| (self.operating_value(index, sensed), 1.0)),
-            sensed,
-            ports,
-        );
+        let laws = std::array::from_fn(|index| {
+            let (port, operating) = (&ports[OUTPUTS[index]], self.operating_value(index, sensed));
+            let above = port.previous - operating;
+            let usual = self.usual[index].get_or_insert(Lag::at(above)).step(
+                above,
+                USUAL_LEVEL_S,
+                sensed.step_s,
+            );
+            let faded = approach(
+                self.swing[index],
+                0.0,
+                GLIDE_SPANS_PER_S * port.span() * sensed.step_s,
+            );
+            self.swing[index] = if sensed.in_charge {
+                faded
+            } else {
+                above - usual
+            };
+            (operating + self.swing[index], 1.0)
+        });
+        self.run(laws, sensed, ports);
         Ok(())
     }
 
