@@ -5,6 +5,7 @@ pub mod console_args;
 mod import;
 pub mod listing;
 mod log;
+mod manual;
 pub mod pick;
 pub mod run;
 pub mod run_args;
@@ -22,7 +23,19 @@ use clap::{Parser, Subcommand};
 
 /// A terminal operator console with digital twins of waste and biomass combustion plants.
 #[derive(Parser)]
-#[command(name = "stoker", version)]
+#[command(
+    name = "stoker",
+    version,
+    after_help = "With no command, choose a twin and open the console.
+
+Examples:
+  stoker run fluidized-bed --speed 10
+  stoker drill
+  stoker compare grate-steam --seeds 1..10
+  stoker diagnose export.csv
+
+Exit status: 0 done, 1 a check failed or a command was refused, 2 bad usage or input."
+)]
 pub struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -39,6 +52,8 @@ enum Command {
     Attach(attach::Args),
     Import(import::Args),
     Twin(twin::Args),
+    Completions(manual::CompletionArgs),
+    Man(manual::ManArgs),
 }
 
 /// A check that failed or a command that was refused: exit status 1. Any other error gives 2.
@@ -62,6 +77,8 @@ fn dispatch(command: Option<Command>) -> anyhow::Result<()> {
         Some(Command::Status(args)) => status::run(args),
         Some(Command::Send(args)) => send::run(args),
         Some(Command::Log(args)) => log::run(args),
+        Some(Command::Completions(args)) => manual::completions(&args),
+        Some(Command::Man(args)) => manual::man(&args),
         Some(Command::Import(args)) => import::run(args),
     }
 }

@@ -74,7 +74,7 @@ fn imports_run_one_way() {
     };
     for (path, code) in sources()
         .into_iter()
-        .filter(|(path, _)| path != "lib.rs" && path != "main.rs")
+        .filter(|(path, _)| !["lib.rs", "main.rs", "build.rs"].contains(&path.as_str()))
     {
         let own = layer(&path).unwrap_or_else(|| panic!("src/{path} is in no layer"));
         let imports = code

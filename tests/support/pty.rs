@@ -117,12 +117,12 @@ impl Pty {
         self.master.resize(size(columns, rows)).unwrap();
     }
 
+    pub fn process_id(&self) -> u32 {
+        self.child.process_id().unwrap()
+    }
+
     pub fn signal(&self, signal: Signal) {
-        kill(
-            Pid::from_raw(self.child.process_id().unwrap() as i32),
-            signal,
-        )
-        .unwrap();
+        kill(Pid::from_raw(self.process_id() as i32), signal).unwrap();
     }
 
     /// Waits for the program to end, and gives its exit status.
