@@ -134,7 +134,7 @@ impl Parameters {
     }
 
     /// The heat in kW that each cooler section gives to the air, which stores none.
-    fn to_air_kw(&self, line: &[f64], flows: &Flows) -> [f64; SECTIONS] {
+    fn air_loss_kw(&self, line: &[f64], flows: &Flows) -> [f64; SECTIONS] {
         let film = self.cooler_air_conductance / SECTIONS as f64;
         let approach = film / (flows.air + film);
         let (mut air_c, mut heat_kw) = (self.air_temperature, [0.0; SECTIONS]);
@@ -160,7 +160,7 @@ impl Parameters {
                 * (flows.primary * (upstream - line[i]) + fire * flows.duty_kw / TANKS as f64);
         }
         let (to_air_kw, cooler_film) = (
-            self.to_air_kw(line, flows),
+            self.air_loss_kw(line, flows),
             self.cooler_water_conductance / SECTIONS as f64,
         );
         for i in 0..SECTIONS {
@@ -264,7 +264,7 @@ impl Model for TwoLines {
             ]);
             delivered_kw += flows.secondary * (line[EXCHANGER_COLD] - flows.network_c);
             electric_kw += self.plant.line_electric_kw(&flows.valves);
-            lost_kw += self.plant.to_air_kw(line, flows).iter().sum::<f64>();
+            lost_kw += self.plant.air_loss_kw(line, flows).iter().sum::<f64>();
         }
         let supply_c = flows[0].network_c + delivered_kw / network;
         outputs[LINES * MEASUREMENTS_A_LINE..].copy_from_slice(&[
