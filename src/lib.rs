@@ -9,6 +9,8 @@ pub mod cli;
 #[doc(hidden)]
 pub mod control;
 #[doc(hidden)]
+pub mod drill;
+#[doc(hidden)]
 pub mod engine;
 #[doc(hidden)]
 pub mod host;

@@ -2,6 +2,7 @@
 
 mod attach;
 pub mod console_args;
+mod drill;
 mod import;
 pub mod listing;
 mod log;
@@ -45,6 +46,7 @@ pub struct Cli {
 enum Command {
     Run(run::Args),
     Simulate(simulate::Args),
+    Drill(drill::Args),
     Serve(serve::Args),
     Status(status::Args),
     Send(send::Args),
@@ -73,6 +75,7 @@ fn dispatch(command: Option<Command>) -> anyhow::Result<()> {
         Some(Command::Attach(args)) => attach::run(args),
         Some(Command::Simulate(args)) => simulate::run(&args),
         Some(Command::Twin(args)) => twin::run(&args),
+        Some(Command::Drill(args)) => drill::run(args),
         Some(Command::Serve(args)) => serve::run(args),
         Some(Command::Status(args)) => status::run(args),
         Some(Command::Send(args)) => send::run(args),

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
+use crate::drill::{DrillFile, library, results};
 use crate::twin::Twin;
 use crate::ui::picker::{Group, Item, Picker};
 use crate::{catalog, ui};
@@ -21,11 +22,42 @@ pub fn picker() -> Result<Picker> {
         .into_iter()
         .map(twin)
         .collect::<Result<_>>()?;
-    Ok(Picker::new(vec![Group {
-        name: "Twins",
-        about: "Run a plant, and compare its controllers",
-        items: twins,
-    }]))
+    Ok(Picker::new(vec![
+        Group {
+            name: "Twins",
+            about: "Run a plant, and compare its controllers",
+            items: twins,
+        },
+        Group {
+            name: "Drills",
+            about: "Handle an upset and get a score; begin with the tour",
+            items: drills()?,
+        },
+    ]))
+}
+
+fn drills() -> Result<Vec<Item>> {
+    let best = results::own_best();
+    let item = |(name, file): (&str, DrillFile)| {
+        let best = best
+            .get(name)
+            .map(|entry| format!(" Your best: {}.", entry.text()))
+            .unwrap_or_default();
+        let opening = file.briefing.lines().next().unwrap_or_default();
+        Item {
+            name: name.to_owned(),
+            title: format!(
+                "{}, {}, {:.0} min",
+                file.twin,
+                file.difficulty.name(),
+                file.minutes()
+            ),
+            about: format!("{}.{best}\n{opening}", file.title),
+            arguments: vec!["drill".to_owned(), name.to_owned()],
+            scenarios: Vec::new(),
+        }
+    };
+    Ok(library::built_in()?.into_iter().map(item).collect())
 }
 
 fn twin(name: &str) -> Result<Item> {

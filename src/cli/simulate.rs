@@ -109,7 +109,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     }
 }
 
-fn read_script(path: &Path) -> anyhow::Result<Vec<Line>> {
+pub(super) fn read_script(path: &Path) -> anyhow::Result<Vec<Line>> {
     Ok(if path == Path::new("-") {
         script::parse(
             "<stdin>",

@@ -105,7 +105,7 @@ struct Prepared {
 }
 
 impl Host {
-    pub fn start(session: Box<dyn Session>, options: Options) -> Result<Self> {
+    pub fn start(mut session: Box<dyn Session>, options: Options) -> Result<Self> {
         survive_file_size_limit();
         let setup = session.setup();
         let mut notes = Vec::new();
@@ -125,6 +125,7 @@ impl Host {
         };
         let root = options.logs.clone().map_or_else(folder::logs_root, Ok)?;
         let folder = RunFolder::create(&root, &name)?;
+        session.housed_in(&folder);
         let version = env!("CARGO_PKG_VERSION").to_owned();
         let header = Header {
             format: JOURNAL_FORMAT,

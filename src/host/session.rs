@@ -6,7 +6,7 @@ use super::protocol::{Role, Study};
 use crate::control::reading::Reading;
 use crate::engine::outlook::Outlook;
 use crate::engine::{Command, Frame, Truth};
-use crate::record::{Detail, Kind, Setup};
+use crate::record::{Detail, Kind, RunFolder, Setup};
 
 /// The sender of a command, as far as a session may depend on it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,6 +42,9 @@ pub type StudyJob = Box<dyn FnOnce() -> Result<Vec<Outlook>, String> + Send>;
 /// commands, since that is how a run is resumed.
 pub trait Session: DynClone + Send {
     fn setup(&self) -> Setup;
+
+    /// Told once, before the first line is journalled, for files of its own such as a debrief.
+    fn housed_in(&mut self, _folder: &RunFolder) {}
 
     /// Plant time of the latest scan, which `frame` and `row` show.
     fn time_s(&self) -> f64;

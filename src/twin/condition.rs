@@ -82,6 +82,14 @@ impl Condition {
         })
     }
 
+    /// The values that a quantity is compared with.
+    pub fn limits_on(&self, quantity: Quantity) -> impl Iterator<Item = f64> {
+        let tests = self.any_of.iter().flatten();
+        tests
+            .filter(move |test| test.quantity == quantity)
+            .map(|test| test.limit)
+    }
+
     pub fn quantities(&self) -> impl Iterator<Item = Quantity> {
         self.any_of.iter().flatten().map(|test| test.quantity)
     }

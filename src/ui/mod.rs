@@ -18,6 +18,7 @@ pub mod paint;
 pub mod picker;
 mod readout;
 mod run;
+mod scroll;
 mod strip;
 mod terminal;
 pub mod theme;

@@ -194,6 +194,10 @@ impl Console {
             Action::Select(signal) => self.focus.signal = signal,
             Action::Say(text) => self.say(text),
             Action::Show(name) => self.page = name,
+            Action::All(actions) => {
+                let mut flows = actions.into_iter().map(|action| self.act(action));
+                return flows.find(|flow| *flow != Flow::Stay).unwrap_or(Flow::Stay);
+            }
         }
         Flow::Stay
     }

@@ -2,7 +2,10 @@
 
 mod alarms;
 mod compare;
+mod debrief;
+mod drill;
 mod faceplates;
+mod instructor;
 mod interlocks;
 mod journal;
 mod look_ahead;
@@ -32,13 +35,17 @@ type Make = fn(&Setup) -> Box<dyn Widget>;
 /// The names that layout files use.
 pub const WIDGETS: &[(&str, Make)] = &[
     ("alarms", |setup| Box::new(alarms::Alarms::new(setup))),
+    ("briefing", |_| Box::<drill::Briefing>::default()),
     ("compare", |_| Box::new(compare::Compare)),
+    ("debrief", |_| Box::<debrief::DebriefPages>::default()),
+    ("drill", |_| Box::new(drill::Strip)),
     ("faceplate", |setup| {
         Box::new(faceplates::Single::new(setup))
     }),
     ("faceplates", |setup| {
         Box::new(faceplates::Faceplates::new(setup))
     }),
+    ("instructor", |_| Box::<instructor::Station>::default()),
     ("interlocks", |_| Box::new(interlocks::Interlocks)),
     ("journal", |setup| Box::new(journal::Journal::new(setup))),
     ("look-ahead", |_| Box::new(look_ahead::LookAhead)),
@@ -89,6 +96,8 @@ pub enum Action {
     Say(String),
     /// Goes to the screen of this name.
     Show(String),
+    /// Each in turn.
+    All(Vec<Action>),
 }
 
 pub trait Widget {
