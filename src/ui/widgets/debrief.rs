@@ -139,6 +139,7 @@ fn chart(view: &View, debrief: &Debrief, plot: &Plot) -> Chart {
             _ => return None,
         };
         Some(Mark {
+            rank: u8::from(moment.source == Source::Fault),
             time_s: moment.time_s,
             symbol,
             label: label.to_owned(),
