@@ -1,5 +1,8 @@
 //! Runs as their users meet them: served, attached to, killed, resumed and read afterwards.
 
+#[path = "../support/pty.rs"]
+mod pty;
+
 mod clock;
 mod commands;
 mod disk;

@@ -10,7 +10,7 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 use stoker::engine::load::Setup;
 use stoker::engine::{Command, Event, Run, Visibility};
 use stoker::host::protocol::Reply;
-use stoker::host::{Client, Role, is_the_hosts};
+use stoker::host::{Client, Options, Role, is_the_hosts};
 use stoker::record::history::Stored;
 use stoker::record::{Entry, Kind, checkpoint, verify};
 
@@ -280,4 +280,57 @@ fn a_run_is_not_resumed_from_an_edited_journal_or_as_another_twin() {
         .stoker(&format!("serve {TWIN} --name line1 --resume"))
         .fails(2, "it was edited");
     assert_eq!(sandbox.journal_text(), edited);
+}
+
+#[test]
+fn a_model_that_leaves_its_range_halts_and_can_be_taken_back_and_resumed() {
+    let sandbox = Sandbox::new();
+    let host = sandbox.host_with(Options {
+        speed: 1e6,
+        ..sandbox.options()
+    });
+    let mut console = host.console(Role::Instructor).unwrap();
+    for line in [
+        "mode all man",
+        "op fuel 6.5",
+        "op primary_air 0.5",
+        "resume",
+    ] {
+        console.accepted(line);
+    }
+    console.until("it has halted", |it| it.state.status.ended.is_some());
+    assert!(sandbox.stoker("status line1").ok().contains("valid range"));
+    for line in ["pause", "speed 1000", "back 30m", "op fuel 2"] {
+        console.accepted(line);
+    }
+    console.run_for(20.0);
+    host.stop("the test is over");
+
+    fs::remove_dir_all(sandbox.folder().checkpoints()).unwrap();
+    let _served = sandbox.serve("--resume");
+    let resumed = sandbox.attach(Role::Instructor);
+    assert_eq!(resumed.state.frame, console.state.frame);
+    assert_eq!(resumed.state.status.ended, None);
+    assert_eq!(
+        sandbox
+            .entries()
+            .iter()
+            .filter(|entry| entry.kind == Kind::End)
+            .count(),
+        1
+    );
+}
+
+#[test]
+fn a_machine_that_cannot_keep_up_says_so_and_skips_no_scan() {
+    let sandbox = Sandbox::new();
+    let host = sandbox.host_with(Options {
+        speed: 1e9,
+        paused: false,
+        ..sandbox.options()
+    });
+    let mut console = host.console(Role::Instructor).unwrap();
+    console.until("it says so", |it| it.state.status.slowed_to.is_some());
+    host.stop("the test is over");
+    Unbroken::new(1).check_records(&sandbox);
 }

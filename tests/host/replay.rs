@@ -4,6 +4,7 @@ use stoker::host::protocol::{Reply, Request, Seek};
 use stoker::host::{Client, Role, replay};
 use stoker::record::RunMode;
 
+use crate::pty::Pty;
 use crate::sandbox::{Console, Sandbox};
 
 #[track_caller]
@@ -100,4 +101,23 @@ fn a_replay_includes_what_was_undone() {
             (20.0, manual)
         );
     }
+}
+
+#[test]
+fn log_replay_opens_the_console_and_jumps_to_an_event() {
+    let sandbox = Sandbox::new();
+    let host = sandbox.host();
+    let mut console = host.console(Role::Operator).unwrap();
+    console.run_for(50.0);
+    console.accepted("scheme decoupling");
+    host.stop("the test is over");
+
+    sandbox.stoker("log replay line1").fails(2, "log show");
+    let arguments = ["log", "replay", "line1", "--speed", "0.1"];
+    let mut terminal = Pty::start(sandbox.directory.path(), &arguments, &[]);
+    terminal.expect("REPLAY");
+    terminal.send(">");
+    terminal.expect("decoupling");
+    terminal.send(":quit\r");
+    assert_eq!(terminal.finish(), 0);
 }

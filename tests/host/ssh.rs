@@ -1,17 +1,16 @@
 //! Consoles through a real OpenSSH server, started here on loopback with its own keys and port.
 
 use std::fs::{self, Permissions};
-use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
-use std::sync::{Arc, Mutex};
 
-use portable_pty::{CommandBuilder, MasterPty, PtySize, native_pty_system};
+use portable_pty::CommandBuilder;
 use stoker::host::{Peer, Role};
 use stoker::record::Outcome::{Accepted, Refused};
 
+use crate::pty::Pty;
 use crate::sandbox::{BINARY, Console, Outcome, Sandbox, eventually};
 
 /// Made by `.ci/run`: `useradd --password '*' --shell /bin/sh stoker-guest`.
@@ -104,33 +103,13 @@ impl Server {
         )
     }
 
-    fn terminal(&self, user: &str, key: &str, line: &str) -> Terminal {
-        let pty = native_pty_system()
-            .openpty(PtySize {
-                rows: 24,
-                cols: 80,
-                ..PtySize::default()
-            })
-            .unwrap();
+    /// Dropping it kills the SSH client, which cuts the connection without a word.
+    fn terminal(&self, user: &str, key: &str, line: &str) -> Pty {
         let mut command = CommandBuilder::new("ssh");
         command.arg("-t");
         command.args(self.arguments(user, key, line));
         command.env("TERM", "xterm-256color");
-        let ssh = pty.slave.spawn_command(command).unwrap();
-        let screen = Arc::new(Mutex::new(vt100::Parser::default()));
-        let (mut output, painted) = (pty.master.try_clone_reader().unwrap(), screen.clone());
-        std::thread::spawn(move || {
-            let mut bytes = [0; 4096];
-            while let Ok(count @ 1..) = output.read(&mut bytes) {
-                painted.lock().unwrap().process(&bytes[..count]);
-            }
-        });
-        Terminal {
-            ssh,
-            screen,
-            keys: pty.master.take_writer().unwrap(),
-            _pty: pty.master,
-        }
+        Pty::spawn(command)
     }
 }
 
@@ -138,52 +117,6 @@ impl Drop for Server {
     fn drop(&mut self) {
         let _ = self.sshd.kill();
         let _ = self.sshd.wait();
-    }
-}
-
-/// Dropping it kills the SSH client, which cuts the connection without a word.
-struct Terminal {
-    ssh: Box<dyn portable_pty::Child + Send + Sync>,
-    screen: Arc<Mutex<vt100::Parser>>,
-    keys: Box<dyn Write + Send>,
-    _pty: Box<dyn MasterPty + Send>,
-}
-
-impl Terminal {
-    #[track_caller]
-    fn shows(&self, words: &str) {
-        eventually(&format!("the screen shows `{words}`"), || {
-            self.screen
-                .lock()
-                .unwrap()
-                .screen()
-                .contents()
-                .contains(words)
-        });
-    }
-
-    /// Enter follows only once the line shows, or the console would take the keys for a paste.
-    #[track_caller]
-    fn command(&mut self, line: &str) {
-        self.keys.write_all(b":").unwrap();
-        eventually("the line is open", || {
-            !self.screen.lock().unwrap().screen().hide_cursor()
-        });
-        self.keys.write_all(line.as_bytes()).unwrap();
-        self.shows(&format!(":{line}"));
-        self.keys.write_all(b"\r").unwrap();
-    }
-}
-
-impl Drop for Terminal {
-    fn drop(&mut self) {
-        if let (Some(id), Ok(None)) = (self.ssh.process_id(), self.ssh.try_wait()) {
-            let _ = nix::sys::signal::kill(
-                nix::unistd::Pid::from_raw(id as i32),
-                nix::sys::signal::Signal::SIGKILL,
-            );
-            let _ = self.ssh.wait();
-        }
     }
 }
 
@@ -199,8 +132,8 @@ fn a_dropped_ssh_connection_releases_control_and_leaves_the_run_alone() {
     );
 
     let mut terminal = server.terminal(&user, "shell", "attach line1");
-    terminal.shows("SIM");
-    terminal.command("mode fuel man");
+    terminal.expect("SIM");
+    terminal.send(":mode fuel man\r");
     watcher.until("it has acted", |it| it.state.frame.actuators[0].manual);
     assert_eq!(
         watcher.state.status.in_control().unwrap().origin.as_deref(),
@@ -226,9 +159,9 @@ fn a_dropped_ssh_connection_releases_control_and_leaves_the_run_alone() {
     });
 
     let mut terminal = server.terminal(&user, "shell", "attach line1");
-    terminal.shows("MAN");
-    terminal.command("quit");
-    assert!(terminal.ssh.wait().unwrap().success());
+    terminal.expect("MAN");
+    terminal.send(":quit\r");
+    assert_eq!(terminal.finish(), 0);
     server.stoker(&user, "send line1 mode fuel auto").ok();
 }
 
@@ -241,9 +174,9 @@ fn a_second_user_can_watch_and_nothing_more() {
     let mut watcher = sandbox.attach(Role::Operator);
 
     let mut terminal = server.terminal(GUEST, "view", "send line1 stop");
-    terminal.shows("SIM");
+    terminal.expect("SIM");
     watcher.accepted("scheme decoupling");
-    terminal.shows("decoupling");
+    terminal.expect("decoupling");
     watcher.until("the guest is seen", |it| {
         it.state
             .status
@@ -251,8 +184,8 @@ fn a_second_user_can_watch_and_nothing_more() {
             .iter()
             .any(|one| one.user == GUEST && one.role == Role::Viewer)
     });
-    terminal.command("mode fuel man");
-    terminal.shows("operator role");
+    terminal.send(":mode fuel man\r");
+    terminal.expect("operator role");
 
     server
         .stoker(GUEST, "send line1 pause")

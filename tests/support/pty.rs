@@ -41,7 +41,6 @@ fn cells(count: u16) -> std::num::NonZeroU16 {
 impl Pty {
     /// At 80x24, with runs and sockets under `folder`.
     pub fn start(folder: &Path, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
-        let pair = native_pty_system().openpty(size(80, 24)).unwrap();
         let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_stoker"));
         command.args(arguments);
         command.cwd(folder);
@@ -54,6 +53,12 @@ impl Pty {
         {
             command.env(name, value);
         }
+        Self::spawn(command)
+    }
+
+    /// Any program, at 80x24.
+    pub fn spawn(command: CommandBuilder) -> Self {
+        let pair = native_pty_system().openpty(size(80, 24)).unwrap();
         let child = pair.slave.spawn_command(command).unwrap();
         let (mut reader, writer) = (
             pair.master.try_clone_reader().unwrap(),
