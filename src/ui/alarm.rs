@@ -43,15 +43,21 @@ impl Alarm<'_> {
         }
     }
 
-    /// Such as `▲1`: the shape says whether it has been acknowledged, the digit its priority.
-    pub fn mark(&self, theme: Theme) -> Span<'static> {
-        let shape = match (self.state.status, theme.ascii) {
+    pub fn shape(&self, theme: Theme) -> char {
+        match (self.state.status, theme.ascii) {
             (AlarmStatus::Unacknowledged, false) => '▲',
             (AlarmStatus::Unacknowledged, true) => '!',
-            (AlarmStatus::Acknowledged, _) => '△',
-            (AlarmStatus::Returned, _) => '○',
+            (AlarmStatus::Acknowledged, false) => '△',
+            (AlarmStatus::Acknowledged, true) => 'A',
+            (AlarmStatus::Returned, false) => '○',
+            (AlarmStatus::Returned, true) => 'R',
             _ => ' ',
-        };
+        }
+    }
+
+    /// Such as `▲1`: the shape says whether it has been acknowledged, the digit its priority.
+    pub fn mark(&self, theme: Theme) -> Span<'static> {
+        let shape = self.shape(theme);
         let rank = match self.spec.priority {
             Priority::High => 1,
             Priority::Medium => 2,
@@ -157,7 +163,11 @@ pub fn summary(view: &View) -> Vec<Span<'static>> {
         spans.extend([styled(" FLOOD ", view.theme.urgent()), plain(" ")]);
     }
     if let Some(top) = alarms.first() {
-        let shape: String = top.mark(view.theme).content.chars().take(1).collect();
+        let shape = if view.theme.ascii {
+            '!'
+        } else {
+            top.shape(view.theme)
+        };
         let count = if waiting > 0 {
             format!("{waiting} unacked")
         } else {

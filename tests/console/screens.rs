@@ -69,6 +69,11 @@ fn fluidized_bed() {
 }
 
 #[test]
+fn biomass() {
+    check("biomass");
+}
+
+#[test]
 fn grate_bed() {
     check("grate-bed");
 }

@@ -153,11 +153,21 @@ impl Desk {
     }
 
     pub fn reseat(&mut self, role: Role, layout: Option<&str>, theme: Theme) {
+        let leaving = self.console.client.welcome.you.id;
         self.seat(
             self.host.as_ref().unwrap().console(role).unwrap(),
             layout,
             theme,
         );
+        self.wait_until(|desk| {
+            desk.console
+                .client
+                .state
+                .status
+                .attached
+                .iter()
+                .all(|attendee| attendee.id != leaving)
+        });
     }
 
     pub fn frame(&self) -> &Frame {
@@ -262,10 +272,12 @@ impl Desk {
         commands.map(|entry| entry.detail.text.clone()).collect()
     }
 
-    /// Takes out what differs between machines: the user, the wall clock and the speed reached.
+    /// Takes out what differs between machines: users and their comings and goings, the wall
+    /// clock, and the speed reached.
     fn steady(&mut self) {
         let client = &mut self.console.client;
         let user = client.welcome.you.user.clone();
+        client.journal.retain(|entry| entry.kind != Kind::Host);
         for entry in &mut client.journal {
             (entry.wall, entry.origin) = (jiff::Timestamp::UNIX_EPOCH, None);
             if entry.who == user {

@@ -25,12 +25,22 @@ pub fn header(view: &View, area: Rect, buffer: &mut Buffer) {
     // When the line is too long, the parts with the highest numbers go first.
     let mut parts: Vec<(u8, Vec<Span>)> = vec![
         (6, vec![muted("stoker")]),
-        (3, vec![strong(&view.twin.name)]),
-        (5, named.then(|| plain(&welcome.name)).into_iter().collect()),
+        (
+            2,
+            vec![strong(if named {
+                &welcome.name
+            } else {
+                &view.twin.name
+            })],
+        ),
+        (
+            5,
+            named.then(|| plain(&view.twin.name)).into_iter().collect(),
+        ),
         (0, pace(view)),
         (0, vec![plain(clock(view.frame.time_s))]),
         (1, vec![plain(&view.frame.scheme)]),
-        (2, people(view)),
+        (3, people(view)),
         (4, faults(view)),
         (7, vec![muted(&view.twin.title)]),
     ];

@@ -29,6 +29,9 @@ const LEAST_SIZE: [u16; 2] = [60, 16];
 const HISTORY_PATIENCE: Duration = Duration::from_millis(6);
 /// How long leaving waits for the answers to commands already sent.
 const PARTING_PATIENCE: Duration = Duration::from_secs(3);
+const FIRST_WINDOW_S: f64 = 120.0;
+/// How far the window grows by itself.
+const USUAL_WINDOW_S: f64 = 1800.0;
 const REMARK_LASTS: Duration = Duration::from_secs(5);
 const REFUSAL_LASTS: Duration = Duration::from_secs(20);
 
@@ -51,6 +54,8 @@ pub struct Console {
     pub client: Client,
     theme: Theme,
     focus: Focus,
+    /// Until the operator chooses one, the window grows with the run.
+    window_chosen: bool,
     fetcher: Fetcher,
     sets: Vec<ScreenSet>,
     set: usize,
@@ -85,16 +90,15 @@ impl Console {
         let sets = layout.build(twin, client.welcome.mode)?;
         let opening = sets[0].pages.iter().find(|page| page.opens);
         let signal = Signal::Measurement(twin.loops.first().map_or(0, |first| first.measurement));
-        let window_s = WINDOWS_S
-            .into_iter()
-            .find(|window_s| *window_s >= twin.look_ahead_s.min(1800.0));
+
         Ok(Self {
             theme,
             focus: Focus {
                 signal,
-                window_s: window_s.unwrap_or(1800.0),
+                window_s: FIRST_WINDOW_S,
                 zoom: Zoom::Values,
             },
+            window_chosen: false,
             fetcher: Fetcher::default(),
             page: opening.map(|page| page.name.clone()).unwrap_or_default(),
             sets,
@@ -170,6 +174,18 @@ impl Console {
             .iter()
             .position(fits)
             .unwrap_or(self.sets.len() - 1);
+        if !self.window_chosen {
+            let wanted_s = self
+                .client
+                .state
+                .frame
+                .time_s
+                .clamp(FIRST_WINDOW_S, USUAL_WINDOW_S);
+            self.focus.window_s = WINDOWS_S
+                .into_iter()
+                .find(|window_s| *window_s >= wanted_s)
+                .unwrap_or(USUAL_WINDOW_S);
+        }
         let names = self.choose_page();
         self.message
             .take_if(|message| message.until < Instant::now());

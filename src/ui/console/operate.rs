@@ -107,6 +107,7 @@ impl Console {
             }
             Key::Quit => return self.leave(),
             Key::Window => {
+                self.window_chosen = true;
                 self.focus.window_s = stepped(&WINDOWS_S, self.focus.window_s, forward);
                 Action::Say(format!("Trends show {}.", length_text(self.focus.window_s)))
             }

@@ -8,7 +8,7 @@ const WIDTH: u16 = 78;
 /// The columns of the box's walls.
 const WALLS: [u16; 2] = [35, 42];
 const MOST_ROWS: u16 = 15;
-const TITLE_CELLS: usize = 16;
+const TITLE_CELLS: usize = 20;
 
 impl Flowsheet {
     /// `None` if the twin has more signals than fit 80x24.

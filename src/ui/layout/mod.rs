@@ -48,7 +48,7 @@ pub struct Layout {
 pub fn names() -> Vec<&'static str> {
     BUILT_IN
         .files()
-        .filter_map(|file| file.path().file_stem()?.to_str())
+        .filter_map(|file| file.path().to_str()?.strip_suffix(".yaml"))
         .collect()
 }
 
@@ -60,6 +60,11 @@ impl Layout {
                 .get_dir(name)
                 .into_iter()
                 .flat_map(Dir::files)
+                .filter(|file| {
+                    file.path()
+                        .extension()
+                        .is_some_and(|ending| ending == "yaml")
+                })
                 .map(built_in)
                 .collect()
         };

@@ -115,20 +115,22 @@ impl Widget for Faceplates {
             draw(view, *index, Some(*index) == selected, place, buffer);
             self.places.push((*index, place));
         }
-        if count > across * down {
-            let hidden = self
-                .loops
-                .iter()
-                .filter(|index| self.places.iter().all(|(shown, _)| shown != *index));
-            let mark = hidden
-                .filter_map(|index| alarm::mark_of(view, view.controlled(*index)))
-                .next();
-            let pages = plain(format!("{}/{}▸", page + 1, count.div_ceil(across * down)));
-            put_right(
+        let first = page * across * down;
+        let (before, after) = (
+            &self.loops[..first],
+            &self.loops[first + self.places.len()..],
+        );
+        for (hidden, arrow, x) in [(before, "◀", area.x), (after, "▶", area.right() - 1)] {
+            draw_more(
+                view,
+                hidden,
+                arrow,
+                Rect {
+                    x,
+                    width: 1,
+                    ..area
+                },
                 buffer,
-                area,
-                area.height - 1,
-                Line::from_iter([pages].into_iter().chain(mark)),
             );
         }
     }
@@ -142,6 +144,29 @@ impl Widget for Faceplates {
             .iter()
             .find(|(_, place)| place.contains(at))
             .map(|(index, _)| Action::Select(view.controlled(*index)))
+    }
+}
+
+/// Marks an edge beyond which there are more loops, and any alarm on them.
+fn draw_more(view: &View, hidden: &[usize], arrow: &str, edge: Rect, buffer: &mut Buffer) {
+    if hidden.is_empty() {
+        return;
+    }
+    put(buffer, edge, 2, strong(arrow));
+    let is_hidden = |signal: Signal| {
+        view.loop_of(signal)
+            .is_some_and(|index| hidden.contains(&index))
+    };
+    if let Some(top) = alarm::standing(view)
+        .into_iter()
+        .find(|alarm| alarm.spec.signal.is_some_and(is_hidden))
+    {
+        put(
+            buffer,
+            edge,
+            3,
+            styled(top.shape(view.theme), top.style(view.theme)),
+        );
     }
 }
 
