@@ -34,7 +34,7 @@ type State = [f64; STATES];
 type Square = [State; STATES];
 
 /// By state: the variance that it gains each second. The decomposition factor's is the twin's.
-const DRIFTS: State = [1e-4, 0.1, 1e-5, 1e-6, 1e-5, 1e-6, 0.0, 1e-8];
+const DRIFTS: State = [1e-4, 0.1, 1e-5, 1e-6, 1e-5, 1e-6, 0.0, 1e-7];
 const BOUNDS: [[f64; 2]; STATES] = [
     [0.0, 250.0],
     [0.0, 2500.0],

@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::delivery::DeliveryCheck;
 use super::furnace::{Gas, water_ratio};
 use super::inversion::{Belief, Inversion};
 use super::stabiliser::{Law, Stabiliser};
@@ -50,6 +51,7 @@ pub struct Linearizer {
     belief: Belief,
     stabiliser: Stabiliser,
     fuel: Fade,
+    delivery: DeliveryCheck,
     /// Whether the operator or an interlock has the primary air, and with it the load.
     load_is_given: bool,
     decision: Decision,
@@ -65,6 +67,7 @@ impl Linearizer {
             belief: Belief::default(),
             stabiliser: Stabiliser::new(law),
             fuel: Fade::default(),
+            delivery: DeliveryCheck::default(),
             load_is_given: false,
             decision: Decision::default(),
         })
@@ -192,7 +195,10 @@ impl Scheme for Linearizer {
             let room = (port.previous - port.min).min(port.max - port.previous);
             sensed.in_charge && (!port.free || room < 1e-6 * port.span())
         });
-        sensed.needs([FEED_TEMPERATURE, GAS_TEMPERATURE, O2, BED_FUEL])
+        match self.delivery.failure(sensed, ports) {
+            Some(reason) => Readiness::Unfit(reason),
+            None => sensed.needs([FEED_TEMPERATURE, GAS_TEMPERATURE, O2, BED_FUEL]),
+        }
     }
 
     fn control(&mut self, sensed: &Sensed<'_>, ports: &mut [Port]) -> Result<(), String> {

@@ -1,5 +1,6 @@
 //! The wood-chip boiler of Schörghuber et al. Equations are in `docs/plants/biomass.md`.
 
+mod delivery;
 mod estimator;
 pub mod furnace;
 mod inversion;
