@@ -74,15 +74,15 @@ random:
   decomposition: {sigma: 0.05, correlation_s: 300, about: relative scatter of the burn rate; assumed}
 
 totals:
-  fuel_burnt: {title: Dry fuel burnt, unit: kg, of: burn_rate, per_hour: 3.6}
-  heat_delivered: {title: Heat delivered, unit: kWh, of: heat_output, per_hour: 1}
-  heat_lost: {title: Heat lost, unit: kWh, of: heat_loss, per_hour: 1}
+  fuel_burnt: {title: Dry fuel burnt, unit: kg, of: burn_rate, per_hour: 3.6, better: less}
+  heat_delivered: {title: Heat delivered, unit: kWh, of: heat_output, per_hour: 1, better: more}
+  heat_lost: {title: Heat lost, unit: kWh, of: heat_loss, per_hour: 1, better: less}
 
 schemes:
   legacy:
     about: A PI load master on the primary air, fuel in ratio to it, and PI trims for gas temperature and O2.
     tuning:
-      feed_temperature: {kp: 20.7, ti: 370, filter: 10, feedforward: 0}
+      feed_temperature: {kp: 16, ti: 290, filter: 10, feedforward: 0.5}
       gas_temperature: {kp: 0.4, ti: 37, filter: 5, feedforward: 0.895}
       o2: {kp: 6.4, ti: 6.5, filter: 3, feedforward: 0.261}
   linearizing:

@@ -103,9 +103,9 @@ random:
   line2.firing: *firing
 
 totals:
-  heat_delivered: {title: Heat delivered, unit: MWh, of: delivered_power, per_hour: 1}
-  electricity_used: {title: Electricity used, unit: kWh, of: electric_power, per_hour: 1}
-  heat_lost: {title: Heat lost to air, unit: MWh, of: lost_power, per_hour: 1}
+  heat_delivered: {title: Heat delivered, unit: MWh, of: delivered_power, per_hour: 1, better: more}
+  electricity_used: {title: Electricity used, unit: kWh, of: electric_power, per_hour: 1, better: less}
+  heat_lost: {title: Heat lost to air, unit: MWh, of: lost_power, per_hour: 1, better: less}
 
 schemes:
   legacy:

@@ -95,8 +95,8 @@ random:
 
 totals:
   fuel_burnt: {title: Waste burnt, unit: t, of: weighed_feed, per_hour: 3.6}
-  steam_delivered: {title: Steam delivered, unit: t, of: steam, per_hour: 1}
-  support_fuel: {title: Support fuel, unit: MWh, of: support_burner, per_hour: 1}
+  steam_delivered: {title: Steam delivered, unit: t, of: steam, per_hour: 1, better: more}
+  support_fuel: {title: Support fuel, unit: MWh, of: support_burner, per_hour: 1, better: less}
 
 schemes:
   legacy:

@@ -70,7 +70,7 @@ random:
   feed_variation: {sigma: 0.285, correlation_s: 300, about: "in kg/s, on top of what the feeder is told"}
 
 totals:
-  steam: {title: Steam raised, unit: t, of: steam, per_hour: 1}
+  steam: {title: Steam raised, unit: t, of: steam, per_hour: 1, better: more}
   fuel: {title: Waste fed, unit: t, of: feed, per_hour: 3.6}
 
 schemes:

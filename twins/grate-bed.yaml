@@ -80,7 +80,7 @@ random:
   feed: {sigma: 0.03, correlation_s: 300, about: relative change of what the feeder delivers}
 
 totals:
-  steam: {title: Steam raised, unit: t, of: steam, per_hour: 1}
+  steam: {title: Steam raised, unit: t, of: steam, per_hour: 1, better: more}
   fuel: {title: Waste burnt, unit: t, of: burn_rate, per_hour: 3.6}
 
 schemes:

@@ -71,7 +71,7 @@ random:
   leak_air: {sigma: 0.33, correlation_s: 300, about: "added to the leak air, in Nm³/s"}
 
 totals:
-  steam: {title: Steam raised, unit: t, of: steam, per_hour: 1}
+  steam: {title: Steam raised, unit: t, of: steam, per_hour: 1, better: more}
   fuel: {title: Waste fed, unit: t, of: ram, per_hour: 0.18}
 
 schemes:

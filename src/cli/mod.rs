@@ -1,6 +1,7 @@
 //! The command line: one file a subcommand.
 
 mod attach;
+mod compare;
 pub mod console_args;
 mod drill;
 mod import;
@@ -8,6 +9,7 @@ pub mod listing;
 mod log;
 mod manual;
 pub mod pick;
+mod progress;
 pub mod run;
 pub mod run_args;
 mod send;
@@ -47,6 +49,7 @@ enum Command {
     Run(run::Args),
     Simulate(simulate::Args),
     Drill(drill::Args),
+    Compare(compare::Args),
     Serve(serve::Args),
     Status(status::Args),
     Send(send::Args),
@@ -74,6 +77,7 @@ fn dispatch(command: Option<Command>) -> anyhow::Result<()> {
         Some(Command::Run(args)) => run::run(args),
         Some(Command::Attach(args)) => attach::run(args),
         Some(Command::Simulate(args)) => simulate::run(&args),
+        Some(Command::Compare(args)) => compare::run(&args),
         Some(Command::Twin(args)) => twin::run(&args),
         Some(Command::Drill(args)) => drill::run(args),
         Some(Command::Serve(args)) => serve::run(args),

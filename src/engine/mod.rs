@@ -227,6 +227,13 @@ impl Engine {
         self.state.region
     }
 
+    /// False while the scheme in charge, in its present region, has no use for the loop.
+    pub fn uses_loop(&self, loop_index: usize) -> bool {
+        let control = &self.state.control;
+        let scheme = &control.schemes[control.in_charge[loop_index]];
+        scheme.output_of(&self.twin, loop_index).is_some()
+    }
+
     pub fn region_name(&self) -> &str {
         self.twin
             .regions

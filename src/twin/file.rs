@@ -76,6 +76,13 @@ pub struct Parameter {
     pub about: String,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Better {
+    More,
+    Less,
+}
+
 /// A quantity summed over the run, such as fuel burnt.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -88,6 +95,8 @@ pub struct Total {
     pub of: String,
     /// What one unit of the signal adds in an hour.
     pub per_hour: f64,
+    /// For `compare` to name a winner.
+    pub better: Option<Better>,
     #[serde(skip)]
     pub rate: Quantity,
 }

@@ -13,7 +13,7 @@ use serde::de::DeserializeOwned;
 pub use check::within;
 pub use columns::{Column, Quantity};
 pub use condition::Condition;
-pub use file::{FORMAT, Origin, Parameter, Region, Scenario, SchemeSpec, Start, Total};
+pub use file::{Better, FORMAT, Origin, Parameter, Region, Scenario, SchemeSpec, Start, Total};
 pub use protection::{Alarm, AlarmKind, Cause, Effect, Interlock, PlantFault, Priority};
 pub use signals::{
     Actuator, Cascade, Disturbance, FrozenCheck, Label, Loop, Measurement, RandomSource, Signal,

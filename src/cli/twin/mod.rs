@@ -3,6 +3,7 @@
 mod check;
 mod list;
 mod show;
+mod validate;
 
 use clap::Subcommand;
 
@@ -18,6 +19,7 @@ enum Command {
     List(list::Args),
     Show(show::Args),
     Check(check::Args),
+    Validate(validate::Args),
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
@@ -25,5 +27,6 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         Command::List(args) => list::run(args),
         Command::Show(args) => show::run(args),
         Command::Check(args) => check::run(args),
+        Command::Validate(args) => validate::run(args),
     }
 }
