@@ -60,6 +60,9 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         .map(read_script)
         .transpose()?
         .unwrap_or_default();
+    if args.script.is_some() && lines.is_empty() {
+        note(format_args!("the script holds no command"));
+    }
     let mut run = setup.start(&twin, lines)?;
     let scenario = setup
         .scenario

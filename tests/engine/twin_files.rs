@@ -76,6 +76,7 @@ fn a_wrong_file_gets_file_line_key_and_cause() {
             "my.yaml:6: steam setpoint 99 is outside its range",
         ),
         ("title: [unclosed", "not valid YAML"),
+        ("name:\u{a0}mine\ntitle: Mine", "no-break space"),
     ];
     for (text, expected) in cases {
         let message = refusal(&format!("extends: fluidized-bed\n{text}\n"));

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use saphyr_parser::{Event, Parser};
+use saphyr_parser::{Event, Parser, ScanError};
 
 use super::FileError;
 
@@ -43,10 +43,7 @@ pub fn key_lines(file: &str, text: &str) -> Result<HashMap<Vec<String>, usize>, 
     for item in Parser::new_from_str(text) {
         let (line, outcome) = match item {
             Ok((event, span)) => (span.start.line(), outline.take(&event, span.start.line())),
-            Err(error) => (
-                error.marker().line(),
-                Err(format!("not valid YAML: {}", error.info())),
-            ),
+            Err(error) => (error.marker().line(), Err(syntax_fault(text, &error))),
         };
         if let Err(reason) = outcome {
             return Err(FileError {
@@ -58,6 +55,25 @@ pub fn key_lines(file: &str, text: &str) -> Result<HashMap<Vec<String>, usize>, 
         }
     }
     Ok(outline.lines)
+}
+
+/// Names the two causes that come of pasting from a web page, and that the parser cannot name.
+fn syntax_fault(text: &str, error: &ScanError) -> String {
+    let nearby: Vec<&str> = text.lines().take(error.marker().line()).collect();
+    let cause = match nearby.as_slice() {
+        [.., line] if line.starts_with("```") => "take out the Markdown fence",
+        lines
+            if lines
+                .iter()
+                .rev()
+                .take(2)
+                .any(|line| line.contains('\u{a0}')) =>
+        {
+            "this line or the one before has a no-break space"
+        }
+        _ => error.info(),
+    };
+    format!("not valid YAML: {cause}")
 }
 
 impl Outline {
