@@ -96,6 +96,7 @@ pub fn is_control(event: KeyEvent, letter: char) -> bool {
 /// `typing` says that a line is open for the first of them.
 pub fn look_pasted(keys: &[KeyEvent], typing: bool) -> bool {
     const MOST_HOT_KEYS: usize = 10;
+    const MOST_LETTERS_IN_A_ROW: usize = 4;
     let text = keys.iter().filter_map(|key| match key.code {
         KeyCode::Enter => Some('\n'),
         Char('j') if is_control(*key, 'j') => Some('\n'),
@@ -106,9 +107,13 @@ pub fn look_pasted(keys: &[KeyEvent], typing: bool) -> bool {
     let mut loose = Vec::new();
     for line in text.split('\n').skip(typing.into()) {
         loose.extend(line.split(':').next().unwrap_or_default().chars());
+        loose.push('\n');
     }
     // A held key repeats, and digits are a value after its key.
     loose.dedup();
-    loose.retain(|character| !character.is_ascii_digit());
-    loose.len() > MOST_HOT_KEYS
+    let has_a_word = loose
+        .split(|character| !character.is_alphabetic())
+        .any(|run| run.len() > MOST_LETTERS_IN_A_ROW);
+    loose.retain(|character| !character.is_ascii_digit() && *character != '\n');
+    has_a_word || loose.len() > MOST_HOT_KEYS
 }

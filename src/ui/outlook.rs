@@ -269,7 +269,24 @@ fn table(
 fn crossing(view: &View, ahead: &Outlook) -> Span<'static> {
     let text = match (&ahead.stopped, ahead.crossings.first()) {
         (Some(reason), _) => reason.clone(),
-        (None, None) => return muted("none"),
+        (None, None) => {
+            // Nothing is crossed by a loop that is outside its limits already.
+            let outside = ahead
+                .loops
+                .iter()
+                .enumerate()
+                .filter(|(_, course)| course.outside_limits_s > 0.0);
+            let Some((index, course)) =
+                outside.min_by_key(|(index, _)| *index != view.selected_loop())
+            else {
+                return muted("none");
+            };
+            format!(
+                "{} stays outside for {}",
+                view.twin.controlled(index).tag,
+                length_text(course.outside_limits_s)
+            )
+        }
         (None, Some(first)) => {
             let more = if ahead.crossings.len() > 1 {
                 format!(", +{}", ahead.crossings.len() - 1)

@@ -76,9 +76,14 @@ async fn drive(terminal: &mut Terminal, console: &mut Console) -> Result<Option<
             }
         })?;
         let drawn = Instant::now();
+        let gap = if console.owes_answer() {
+            Duration::ZERO
+        } else {
+            LEAST_FRAME_GAP
+        };
         let news = async {
             console.client.changed().await;
-            sleep_until(drawn + LEAST_FRAME_GAP).await;
+            sleep_until(drawn + gap).await;
         };
         let input = tokio::select! {
             biased;

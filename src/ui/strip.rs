@@ -9,9 +9,11 @@ use super::{View, Window, Zoom, readout};
 use crate::record::{Entry, Kind};
 use crate::twin::{Quantity, Signal};
 
-/// A scale spans at least this many steps of the last digit shown, and this share of the range.
+/// A scale spans at least this many steps of the last digit shown.
 const LEAST_DIGITS: f64 = 6.0;
-const LEAST_SHARE_OF_RANGE: f64 = 0.004;
+/// And this share of the normal band or, where there is none, of the range.
+const LEAST_SHARE_OF_BAND: f64 = 0.12;
+const LEAST_SHARE_OF_RANGE: f64 = 0.02;
 /// And this many standard deviations of the noise, which then reads as a band and not as news.
 const LEAST_NOISES: f64 = 20.0;
 
@@ -72,15 +74,21 @@ impl Track {
         } else {
             view.limits(self.signal).concat()
         };
-        let noise = match self.signal {
+        let (noise, least_share) = match self.signal {
             Signal::Measurement(index) => {
-                let measurement = &view.twin.measurements[index];
-                measurement
-                    .noise
-                    .max(measurement.noise_percent / 100.0 * measurement.range[1] / 2.0)
+                let item = &view.twin.measurements[index];
+                let band = item
+                    .limits
+                    .map(|[low, high]| (high - low) * LEAST_SHARE_OF_BAND);
+                (
+                    item.noise
+                        .max(item.noise_percent / 100.0 * item.range[1] / 2.0),
+                    band,
+                )
             }
-            _ => 0.0,
+            _ => (0.0, None),
         };
+        let least_share = least_share.unwrap_or(label.span() * LEAST_SHARE_OF_RANGE);
         Lane {
             title: Line::default(),
             pens: vec![
@@ -103,7 +111,7 @@ impl Track {
             },
             limits,
             least_span: (LEAST_DIGITS * 0.1f64.powi(label.decimals as i32))
-                .max(label.span() * LEAST_SHARE_OF_RANGE)
+                .max(least_share)
                 .max(LEAST_NOISES * noise),
             weight: if is_actuator { 2 } else { 3 },
         }

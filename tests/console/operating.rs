@@ -59,6 +59,15 @@ fn a_setpoint_beyond_a_limit_is_foreseen_and_one_out_of_range_is_not_sent() {
 }
 
 #[test]
+fn a_loop_that_is_outside_its_limits_already_is_not_reported_as_safe() {
+    let mut desk = Desk::twin("district-heating");
+    desk.command("sp furnace_inlet 129");
+    desk.run_for(300.0);
+    desk.keys("l");
+    assert_shows(&desk.screen(), "TIC-101 stays outside for 10 min");
+}
+
+#[test]
 fn an_output_can_be_set_only_in_manual() {
     let mut desk = Desk::twin("fluidized-bed");
     desk.keys("o");

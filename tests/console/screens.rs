@@ -3,8 +3,11 @@
 //! After a change to a twin or a screen: `INSTA_UPDATE=always cargo test --test console`, then
 //! read the difference.
 
+use crossterm::event::{Event, KeyCode};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
 use ratatui::style::Color;
 use stoker::catalog;
 use stoker::host::Role;
@@ -110,6 +113,31 @@ fn help_menus_and_the_diagnostics_layout() {
         desk.screen()
     });
     insta::assert_snapshot!("dialogs", pages.join("\n"));
+}
+
+#[test]
+fn the_picker_offers_twins_with_their_scenarios_and_drills() {
+    let mut picker = stoker::cli::pick::picker().unwrap();
+    let mut press = |keys: &[KeyCode]| {
+        keys.iter()
+            .find_map(|key| picker.handle(&Event::Key((*key).into())).break_value())
+            .unwrap()
+    };
+    let chosen = press(&[KeyCode::Down, KeyCode::Right, KeyCode::Enter]);
+    assert_eq!(
+        chosen.unwrap()[..3],
+        ["run", catalog::names()[1], "--scenario"]
+    );
+    assert_eq!(
+        press(&[KeyCode::Tab, KeyCode::Enter]).unwrap(),
+        ["drill", "tour"]
+    );
+    assert_eq!(press(&[KeyCode::Esc]), None);
+    for size in 0..30 {
+        let mut buffer = Buffer::empty(Rect::new(0, 0, size * 3, size));
+        picker.draw(&mut buffer, THEME);
+        assert!(size < 16 || text(&buffer).contains("stoker drill tour"));
+    }
 }
 
 #[test]

@@ -81,6 +81,29 @@ fn signals_restore_the_terminal_and_close_the_journal() {
     }
 }
 
+/// The test runs itself on a pty, where a second thread panics while the picker is open.
+#[test]
+fn a_panic_on_any_thread_restores_the_terminal_before_its_message() {
+    const CUE: &str = "STOKER_TEST_PANIC_CUE";
+    if let Some(cue) = std::env::var_os(CUE) {
+        std::thread::spawn(move || {
+            while !Path::new(&cue).exists() {
+                std::thread::sleep(std::time::Duration::from_millis(10));
+            }
+            panic!("on purpose");
+        });
+        let _ = stoker::cli::pick::choose();
+        return;
+    }
+    let (folder, program) = (tempdir().unwrap(), std::env::current_exe().unwrap());
+    let arguments = ["a_panic_on_any_thread", "--nocapture"];
+    let mut pty = Pty::start_program(&program, folder.path(), &arguments, &[(CUE, "cue")]);
+    pty.expect("q quit");
+    std::fs::write(folder.path().join("cue"), "").unwrap();
+    pty.expect("on purpose");
+    assert!(pty.is_restored());
+}
+
 #[test]
 fn a_dead_terminal_ends_the_console_even_without_a_signal() {
     let folder = tempdir().unwrap();
@@ -115,6 +138,7 @@ fn a_paste_takes_no_action_whether_or_not_the_terminal_marks_it() {
     for paste in [
         "\x1b[200~:scheme decoupling\r:quit\r\x1b[201~",
         "check the pump\rmm and say\rcy then quit\r",
+        "pause\rquit\r",
     ] {
         let (folder, mut pty) = open(&["run", "fluidized-bed"], &[]);
         pty.send(paste);

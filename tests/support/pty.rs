@@ -41,7 +41,21 @@ fn cells(count: u16) -> std::num::NonZeroU16 {
 impl Pty {
     /// At 80x24, with runs and sockets under `folder`.
     pub fn start(folder: &Path, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
-        let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_stoker"));
+        Self::start_program(
+            Path::new(env!("CARGO_BIN_EXE_stoker")),
+            folder,
+            arguments,
+            variables,
+        )
+    }
+
+    pub fn start_program(
+        program: &Path,
+        folder: &Path,
+        arguments: &[&str],
+        variables: &[(&str, &str)],
+    ) -> Self {
+        let mut command = CommandBuilder::new(program);
         command.args(arguments);
         command.cwd(folder);
         command.env_clear();

@@ -138,6 +138,11 @@ impl Console {
         !self.awaited.is_empty() || self.fetcher.is_waiting()
     }
 
+    /// Whether the operator is waiting for what a key asked of the host.
+    pub(super) fn owes_answer(&self) -> bool {
+        !self.awaited.is_empty() || self.fetcher.lacks_history()
+    }
+
     /// The names of the screens that had a tab in the last frame.
     pub fn screens(&self) -> Vec<String> {
         self.tabs.iter().map(|(name, _)| name.clone()).collect()

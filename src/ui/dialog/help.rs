@@ -7,8 +7,8 @@ use ratatui::text::{Line, Span};
 
 use super::Answer;
 use crate::ui::keys::BINDINGS;
-use crate::ui::list::draw_position;
-use crate::ui::paint::{cells, fit, hint_line, labelled, lines, muted, panel, plain, strong};
+use crate::ui::paint::{cells, fit, hint_line, labelled, muted, panel, plain, strong};
+use crate::ui::scroll::Scroll;
 use crate::ui::widgets::Hint;
 use crate::ui::{View, complete};
 
@@ -32,8 +32,7 @@ const MARKS: [(&str, &str); 10] = [
 pub struct Help {
     screen: String,
     screen_keys: Vec<Hint>,
-    first_row: usize,
-    page_rows: usize,
+    scroll: Scroll,
 }
 
 impl Help {
@@ -41,37 +40,28 @@ impl Help {
         Self {
             screen,
             screen_keys,
-            first_row: 0,
-            page_rows: 10,
+            scroll: Scroll::default(),
         }
     }
 
     pub fn key(&mut self, key: KeyEvent) -> Answer {
-        self.first_row = match key.code {
-            KeyCode::Up => self.first_row.saturating_sub(1),
-            KeyCode::Down => self.first_row + 1,
-            KeyCode::PageUp => self.first_row.saturating_sub(self.page_rows),
-            KeyCode::PageDown | KeyCode::Char(' ') => self.first_row + self.page_rows,
-            _ => return Answer::Closed,
+        let key = if key.code == KeyCode::Char(' ') {
+            KeyCode::PageDown.into()
+        } else {
+            key
         };
-        Answer::Open
+        if self.scroll.key(key) {
+            Answer::Open
+        } else {
+            Answer::Closed
+        }
     }
 
     /// Gives the line of hints.
     pub fn draw(&mut self, view: &View, body: Rect, buffer: &mut Buffer) -> Line<'static> {
         let inner = panel(buffer, body, strong("Help")).inner(Margin::new(1, 0));
         let rows = self.rows(view, inner.width.into());
-        self.page_rows = inner.height.into();
-        self.first_row = self
-            .first_row
-            .min(rows.len().saturating_sub(self.page_rows));
-        draw_position(
-            buffer,
-            body,
-            self.first_row..rows.len().min(self.first_row + self.page_rows),
-            rows.len(),
-        );
-        lines(buffer, inner, rows.into_iter().skip(self.first_row));
+        self.scroll.draw(buffer, body, inner, rows);
         hint_line(&[("↑↓ Space", "scroll"), ("Esc", "close")])
     }
 

@@ -245,7 +245,7 @@ fn draw(view: &View, index: usize, selected: bool, area: Rect, buffer: &mut Buff
         output.tag.clone(),
     ]
     .into_iter()
-    .find(|name| name.chars().count() + 6 <= rest.width.into())
+    .find(|name| name.chars().count() + 2 <= rest.width.into())
     {
         put(buffer, rest, last, muted(format!("→ {name}")));
     }

@@ -7,17 +7,15 @@ use ratatui::text::Line;
 
 use super::{Action, Hint, Widget};
 use crate::twin::Signal;
-use crate::ui::list::draw_position;
-use crate::ui::paint::{cells, labelled, lines, muted, number, panel, plain, widest, wrap};
+use crate::ui::paint::{cells, labelled, muted, number, panel, plain, widest, wrap};
+use crate::ui::scroll::Scroll;
 use crate::ui::theme::MUTED;
 use crate::ui::{View, readout};
 use crate::words::number_text;
 
 #[derive(Default)]
 pub struct LoopDetail {
-    first_row: usize,
-    page_rows: usize,
-    overflows: bool,
+    scroll: Scroll,
 }
 
 fn facts(view: &View) -> Vec<(String, String)> {
@@ -39,7 +37,7 @@ fn facts(view: &View) -> Vec<(String, String)> {
     let mut add = |name: &str, text: String| facts.push((name.to_owned(), text));
     if view.frame.transfer_left_s > 0.0 {
         add(
-            "transfer",
+            "Transfer",
             format!(
                 "outputs move gently for {:.0} s more",
                 view.frame.transfer_left_s
@@ -70,7 +68,7 @@ fn facts(view: &View) -> Vec<(String, String)> {
         ),
     );
     add(
-        "moves",
+        "Moves",
         format!(
             "{} {}, at {}",
             output.tag,
@@ -82,7 +80,7 @@ fn facts(view: &View) -> Vec<(String, String)> {
         if let Some(reason) = &state.unfit {
             facts.insert(
                 0,
-                ("not ready".to_owned(), format!("{}: {reason}", scheme.name)),
+                ("Not ready".to_owned(), format!("{}: {reason}", scheme.name)),
             );
         }
     }
@@ -100,32 +98,18 @@ impl Widget for LoopDetail {
             .flat_map(|(name, text)| labelled(name, names, text, inner.width))
             .collect();
         rows.extend(wrap(&scheme.about, inner.width, MUTED));
-        self.page_rows = inner.height.into();
-        self.overflows = rows.len() > self.page_rows;
-        self.first_row = self
-            .first_row
-            .min(rows.len().saturating_sub(self.page_rows));
-        draw_position(
-            buffer,
-            area,
-            self.first_row..rows.len().min(self.first_row + self.page_rows),
-            rows.len(),
-        );
-        lines(buffer, inner, rows.into_iter().skip(self.first_row));
+        self.scroll.draw(buffer, area, inner, rows);
     }
 
     fn key(&mut self, _view: &View, key: KeyEvent) -> Option<Action> {
-        self.first_row = match key.code {
-            KeyCode::PageDown => self.first_row + self.page_rows,
-            KeyCode::PageUp => self.first_row.saturating_sub(self.page_rows),
-            _ => return None,
-        };
-        Some(Action::Done)
+        (matches!(key.code, KeyCode::PageDown | KeyCode::PageUp) && self.scroll.key(key))
+            .then_some(Action::Done)
     }
 
     fn hints(&self, _view: &View) -> Vec<Hint> {
-        self.overflows
-            .then_some(("PgDn", "more"))
+        self.scroll
+            .hint()
+            .map(|_| ("PgDn", "more"))
             .into_iter()
             .collect()
     }
