@@ -31,8 +31,23 @@ impl Lane {
             let ascii = (theme.ascii && pen.dotted).then_some('~');
             trace(pen, chart, plot, scale).paint(buffer, pen.style, ascii);
         }
-        for pen in self.pens.iter().rev().filter(|pen| !pen.label.is_empty()) {
-            label(pen, chart, buffer, plot, scale);
+        // Labels keep the order of their lines: the upper half go above, from the middle outward.
+        let labelled = self.pens.iter().filter(|pen| !pen.label.is_empty());
+        let mut ends: Vec<(&Pen, &Point)> = labelled
+            .filter_map(|pen| Some((pen, shown(pen, chart).next_back()?)))
+            .collect();
+        ends.sort_by(|a, b| a.1.high.total_cmp(&b.1.high));
+        let (lower, upper) = ends.split_at(ends.len() / 2);
+        let placings = upper
+            .iter()
+            .map(|end| (end, -1))
+            .chain(lower.iter().rev().map(|end| (end, 1)));
+        for ((pen, end), side) in placings {
+            let place = (
+                chart.column(end.time_s, plot.width).unwrap_or(0),
+                scale.dot(end.high) / DOTS_PER_ROW,
+            );
+            label(pen, place, side, buffer, plot);
         }
     }
 
@@ -76,7 +91,11 @@ impl Lane {
                 .limits
                 .iter()
                 .find(|limit| scale.row(**limit) == Some(row));
-            let ticked = (plot.height - 1 - row) % every == 0 || plot.height == 2;
+            let beside_limit =
+                |limit: &f64| scale.row(*limit).is_some_and(|own| own.abs_diff(row) == 1);
+            let crowded = plot.height > 6 && self.limits.iter().any(beside_limit);
+            let ticked =
+                (plot.height - 1 - row).is_multiple_of(every) && !crowded || plot.height == 2;
             put(
                 buffer,
                 edge,
@@ -148,24 +167,18 @@ fn trace(pen: &Pen, chart: &Chart, plot: Rect, scale: Scale) -> Dots {
     dots
 }
 
-/// Writes a pen's label on the free row nearest to the end of its line.
-fn label(pen: &Pen, chart: &Chart, buffer: &mut Buffer, plot: Rect, scale: Scale) {
-    let Some(end) = shown(pen, chart).next_back() else {
-        return;
-    };
+/// Writes a pen's label on a free row near the end of its line, below it if `side` is 1.
+fn label(pen: &Pen, (end, own): (u16, i32), side: i32, buffer: &mut Buffer, plot: Rect) {
     let text = styled(pen.label.as_str(), pen.style);
     let width = cells(text.width()).min(plot.width);
-    let column = chart
-        .column(end.time_s, plot.width)
-        .map_or(0, |column| (column + 1).saturating_sub(width));
-    let own = scale.dot(end.high) / DOTS_PER_ROW;
+    let column = (end + 1).saturating_sub(width);
     let free = |row: &u16| {
         let blank = |x: u16| matches!(buffer[(plot.x + x, plot.y + row)].symbol(), " " | "╌" | "┊");
         *row < plot.height && (column..column + width).all(blank)
     };
-    let mut rows = [-1, 1, -2, 2, -3, 3]
+    let mut rows = [1, 2, -1, 3, -2, -3]
         .into_iter()
-        .filter_map(|offset| u16::try_from(own + offset).ok());
+        .filter_map(|offset| u16::try_from(own + side * offset).ok());
     if let Some(row) = rows.find(free) {
         put(buffer, indent(plot, column), row, text);
     }

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 use include_dir::{Dir, File, include_dir};
+use unicode_width::UnicodeWidthStr;
 
 use super::flowsheet::Flowsheet;
 use super::widgets::WIDGETS;
@@ -27,7 +28,7 @@ const MOST_SCREENS: usize = 20;
 const MOST_PANES_IN_ONE: usize = 16;
 const DEEPEST_NESTING: usize = 6;
 const MOST_SIGNALS: usize = 16;
-const LONGEST_NAME_CHARS: usize = 20;
+const LONGEST_NAME_CHARS: usize = 40;
 const LARGEST_SIZE: u16 = 1000;
 
 struct Source {
@@ -196,7 +197,7 @@ impl Source {
         }
         for (index, screen) in screens.iter().enumerate() {
             let key = ["screens".to_owned(), index.to_string()];
-            if !(1..=LONGEST_NAME_CHARS).contains(&screen.name.trim().chars().count()) {
+            if !(1..=LONGEST_NAME_CHARS).contains(&screen.name.trim().width()) {
                 return Err(self.error(
                     &key,
                     "name",
