@@ -9,9 +9,9 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import Any, cast
 
-import control
+import control  # isort: skip (Ruff takes it for the crate's src/control)
 import grate_steam
 import numba
 import numpy as np
@@ -58,13 +58,10 @@ def compare_simulation(ours: dict[str, Any]) -> None:
     """Prints the speed of a day of grate-steam, with the spread of steam as a check."""
     scans = ours["scans"]
     parameters = Parameters(**{name: float(value) for name, value in ours["parameters"].items()})
-    compiled = numba.njit(grate_steam.loop)
+    compiled = cast("Callable[..., Vector]", numba.njit(grate_steam.loop))
 
     def with_numba() -> Vector:
-        result: Vector = compiled(
-            parameters, grate_steam.nominal(), scans, np.random.default_rng(1)
-        )
-        return result
+        return compiled(parameters, grate_steam.nominal(), scans, np.random.default_rng(1))
 
     with_numba()
     our_seconds = median(ours["seconds"])

@@ -5,6 +5,7 @@ mod bed_control;
 mod linear;
 mod steam;
 mod steam_control;
+mod studies;
 #[path = "../support/mod.rs"]
 mod support;
 mod trial;

@@ -4,6 +4,8 @@ mod biomass;
 mod district_heating;
 mod finding;
 mod fluidized_bed;
+mod grate_bed;
+mod grate_steam;
 
 use std::sync::Arc;
 
@@ -25,6 +27,9 @@ const PAPERS: &[(&str, &[Experiment])] = &[
     ("biomass", biomass::EXPERIMENTS),
     ("district-heating", district_heating::EXPERIMENTS),
     ("fluidized-bed", fluidized_bed::EXPERIMENTS),
+    ("grate-bed", grate_bed::EXPERIMENTS),
+    ("grate-bed-linear", grate_bed::LINEAR_EXPERIMENTS),
+    ("grate-steam", grate_steam::EXPERIMENTS),
 ];
 
 /// The built-in twins that have experiments.
