@@ -1,7 +1,7 @@
 //! `stoker compare`: every scheme on the same disturbances, over many seeds.
 
-use std::fs;
-use std::io::{self, Write};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -23,6 +23,7 @@ use crate::words::{duration_text, parse_duration_s};
 const DEFAULT_DURATION_S: f64 = 3600.0;
 /// Records are printed in order after each batch, so a job that is cut short keeps what it has.
 const SEEDS_A_BATCH_A_CORE: usize = 4;
+const LARGEST_RECORDS_BYTES: u64 = 256 << 20;
 const TEXT_WIDTH: usize = 76;
 
 /// Run every scheme on the same disturbances over many seeds, and say which does better
@@ -128,14 +129,18 @@ fn check_plot_path(path: &Path) -> Result<()> {
 fn read_records(paths: &[PathBuf]) -> Result<Vec<Record>> {
     let mut pool = Pool::default();
     for path in paths {
-        if path == Path::new("-") {
-            pool.read(
-                "<stdin>",
-                &text::read(io::stdin().lock()).context("cannot read standard input")?,
-            )?;
+        let (name, source): (String, io::Result<Box<dyn Read>>) = if path == Path::new("-") {
+            ("<stdin>".to_owned(), Ok(Box::new(io::stdin())))
         } else {
-            pool.read(&path.display().to_string(), &text::read_file(path)?)?;
-        }
+            (
+                path.display().to_string(),
+                File::open(path).map(|file| Box::new(file) as _),
+            )
+        };
+        let text = source
+            .map_err(Into::into)
+            .and_then(|source| text::read_up_to(source, LARGEST_RECORDS_BYTES));
+        pool.read(&name, &text.with_context(|| format!("cannot read {name}"))?)?;
     }
     Ok(pool.into_records())
 }
@@ -250,12 +255,16 @@ fn report(args: &Args, summary: &Summary, courses: Option<&Courses<'_>>) -> Resu
 
 fn write_table(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
     let key = match summary.seeds.0.len() {
-        1 => "True values against setpoint, from one run; * marks the best.",
+        1 => "True values against setpoint, from one run; * is best in that run.",
         _ => "True values against setpoint: mean ± spread over seeds; * is clearly best.",
     };
     writeln!(out, "{}\n{key}\n", summary.heading)?;
     write_listing(out, "", &table::rows(summary))?;
-    for paragraph in table::verdicts(summary).iter().chain(&summary.notes) {
+    for paragraph in table::verdicts(summary)
+        .iter()
+        .chain(&table::cuts_against_open_loop(summary))
+        .chain(&summary.notes)
+    {
         writeln!(out, "\n{}", wrapped(paragraph, TEXT_WIDTH).join("\n  "))?;
     }
     Ok(())

@@ -18,15 +18,14 @@ pub fn read_file(path: &Path) -> anyhow::Result<String> {
 }
 
 pub fn read(source: impl Read) -> anyhow::Result<String> {
+    read_up_to(source, LARGEST_TEXT_BYTES)
+}
+
+pub fn read_up_to(source: impl Read, largest_bytes: u64) -> anyhow::Result<String> {
     let mut bytes = Vec::new();
-    source
-        .take(LARGEST_TEXT_BYTES + 1)
-        .read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > LARGEST_TEXT_BYTES {
-        bail!(
-            "it is larger than the limit of {} MB",
-            LARGEST_TEXT_BYTES >> 20
-        );
+    source.take(largest_bytes + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > largest_bytes {
+        bail!("it is larger than the limit of {} MB", largest_bytes >> 20);
     }
     let (encoding, mark_bytes) = Encoding::for_bom(&bytes).unwrap_or((unmarked(&bytes), 0));
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark_bytes..]);

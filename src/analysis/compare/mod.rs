@@ -55,6 +55,7 @@ impl Study {
             )
         );
         let digest = Sha256::new()
+            .chain_update(env!("CARGO_PKG_VERSION"))
             .chain_update(self.twin.to_yaml())
             .chain_update(settings)
             .finalize();

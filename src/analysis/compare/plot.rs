@@ -64,7 +64,8 @@ pub fn svg(summary: &Summary, courses: Option<&Courses<'_>>) -> Result<String> {
         Kind::IntegratedError | Kind::Offset => false,
         _ => !measure.is_all_zero(),
     };
-    let panels: Vec<&Measure> = summary.measures.iter().filter(has_panel).collect();
+    let mut panels: Vec<&Measure> = summary.measures.iter().filter(has_panel).collect();
+    panels.sort_by_key(|measure| measure.kind == Kind::Travel);
     let row_count = (rows.len() + panels.len().div_ceil(PANELS_A_ROW)).max(1);
 
     let mut picture = String::new();
@@ -117,6 +118,11 @@ fn draw_header(area: &Area<'_>, summary: &Summary) -> Result<()> {
     ))?)
 }
 
+/// Ticks are sums of steps, so the one at zero may miss it by a rounding error.
+fn tick(value: f64) -> String {
+    number_text(if value.abs() < 1e-12 { 0.0 } else { value })
+}
+
 fn titled(name: &str, unit: &str) -> String {
     match unit {
         "" | "-" => name.trim().to_owned(),
@@ -126,13 +132,7 @@ fn titled(name: &str, unit: &str) -> String {
 
 /// From the least to the greatest value, with some room; never empty.
 fn axis(values: impl IntoIterator<Item = f64>) -> std::ops::Range<f64> {
-    const FARTHEST: f64 = 1e30;
-    let (low, high) = extremes(
-        &values
-            .into_iter()
-            .map(|value| value.clamp(-FARTHEST, FARTHEST))
-            .collect::<Vec<_>>(),
-    );
+    let (low, high) = extremes(&values.into_iter().collect::<Vec<_>>());
     let room = (0.06 * (high - low)).max(1e-3 * high.abs()).max(1e-6);
     low - room..high + room
 }
@@ -176,8 +176,8 @@ fn draw_course(area: &Area<'_>, courses: &Courses<'_>, loop_index: usize) -> Res
         .label_style((FONT, 14))
         .x_labels(8)
         .y_labels(5)
-        .x_label_formatter(&|value| number_text(*value))
-        .y_label_formatter(&|value| number_text(*value))
+        .x_label_formatter(&|value| tick(*value))
+        .y_label_formatter(&|value| tick(*value))
         .x_desc(time_label)
         .draw()?;
     let scaled = |points: &[(f64, f64)]| {
@@ -235,12 +235,16 @@ fn draw_seeds(area: &Area<'_>, measure: &Measure, schemes: &[String]) -> Result<
         .label_style((FONT, 14))
         .x_labels(4)
         .y_labels(0)
-        .x_label_formatter(&|value| number_text(*value))
+        .x_label_formatter(&|value| tick(*value))
         .draw()?;
     let (_, top) = area.get_base_pixel();
     for (scheme, values) in measure.values.iter().enumerate() {
         let (row, style) = (scheme as f64, colour(scheme));
-        let mark = if measure.is_led_by(scheme) { " *" } else { "" };
+        let mark = match (values.is_empty(), measure.is_led_by(scheme)) {
+            (true, _) => ": not used",
+            (_, true) => " *",
+            _ => "",
+        };
         let place = (14, chart.backend_coord(&(0.0, row)).1 - top - 6);
         area.draw(&Text::new(
             format!("{}{mark}", schemes[scheme]),

@@ -122,7 +122,7 @@ impl Pool {
             .is_some_and(|first| first.study != record.study)
         {
             bail!(
-                "this run had another twin, scenario, script, length or noise than the first, so they cannot be pooled"
+                "this run had another twin, scenario, script, length, noise or release than the first, so they cannot be pooled"
             );
         }
         self.records

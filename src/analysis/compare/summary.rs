@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Result, bail};
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Record, Seeds};
+use super::{OPEN_LOOP, Record, Seeds};
 use crate::analysis::series::{mean, variance};
 use crate::twin::Better;
 use crate::words::{duration_text, printable};
@@ -13,10 +13,12 @@ use crate::words::{duration_text, printable};
 /// A smaller difference is a tie however steady it is; so is one that is only rounding.
 const LEAST_RELATIVE_LEAD: f64 = 0.01;
 const LEAST_LEAD: f64 = 1e-6;
+/// No plant gives such a figure, and sums of squares stay finite below it.
+const LARGEST_FIGURE: f64 = 1e30;
 const MOST_SCHEMES: usize = 64;
 const MOST_MEASURES: usize = 5000;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     Sigma,
     IntegratedError,
@@ -53,6 +55,10 @@ pub struct Measure {
     pub better: Option<Better>,
     /// By scheme, then by seed. A scheme that lacks the figure for any seed has no values.
     pub values: Vec<Vec<f64>>,
+    /// The column of the open loop, which is a yardstick and takes no part in the contest.
+    pub yardstick: Option<usize>,
+    /// The smallest difference that matters, in the figure's unit.
+    least_lead: f64,
 }
 
 impl Measure {
@@ -62,7 +68,10 @@ impl Measure {
             return false;
         };
         let [ours, theirs] = [one, other].map(|scheme| &self.values[scheme]);
-        if ours.is_empty() || theirs.is_empty() {
+        if ours.is_empty()
+            || theirs.is_empty()
+            || [Some(one), Some(other)].contains(&self.yardstick)
+        {
             return false;
         }
         let sign = if better == Better::More { 1.0 } else { -1.0 };
@@ -75,7 +84,7 @@ impl Measure {
         mean(&leads)
             > chance
                 .max(LEAST_RELATIVE_LEAD * mean(theirs).abs())
-                .max(LEAST_LEAD)
+                .max(self.least_lead)
     }
 
     /// Whether the scheme beats another and none beats it.
@@ -142,31 +151,20 @@ impl Summary {
                 notes.join(" ")
             );
         }
-        let mut measures: IndexMap<(Kind, &str), Measure> = IndexMap::new();
-        for record in by_seed.values().flatten() {
-            let scheme = schemes.get_index_of(record.scheme.as_str()).unwrap_or(0);
-            for_each_figure(record, |kind, subject, unit, better, value| {
-                let blank = || Measure {
-                    kind,
-                    subject: printable(subject),
-                    unit: printable(unit),
-                    better,
-                    values: vec![Vec::new(); schemes.len()],
-                };
-                measures.entry((kind, subject)).or_insert_with(blank).values[scheme].push(value);
-            });
-            if measures.len() > MOST_MEASURES {
-                bail!("more than the limit of {MOST_MEASURES} figures");
-            }
+        let measures = measures(&by_seed, &schemes)?;
+        let is_absurd = |measure: &&Measure| {
+            measure
+                .values
+                .iter()
+                .flatten()
+                .any(|value| value.abs() > LARGEST_FIGURE)
+        };
+        if let Some(measure) = measures.iter().find(is_absurd) {
+            bail!(
+                "a figure of `{}` is beyond the limit of {LARGEST_FIGURE:e}",
+                measure.subject
+            );
         }
-        let mut measures: Vec<Measure> = measures.into_values().collect();
-        for values in measures.iter_mut().flat_map(|measure| &mut measure.values) {
-            if values.len() != by_seed.len() {
-                values.clear();
-            }
-        }
-        // A loop that only a later scheme uses must still stand with the other loops.
-        measures.sort_by_key(|measure| (measure.kind as usize).max(Kind::Offset as usize));
         let seeds = Seeds(by_seed.into_keys().collect());
         let schemes = schemes.into_iter().map(printable).collect();
         Ok(Self {
@@ -177,6 +175,61 @@ impl Summary {
             notes,
         })
     }
+}
+
+fn measures(
+    by_seed: &BTreeMap<u64, Vec<&Record>>,
+    schemes: &IndexSet<&str>,
+) -> Result<Vec<Measure>> {
+    let mut measures: IndexMap<(Kind, &str), Measure> = IndexMap::new();
+    for record in by_seed.values().flatten() {
+        let scheme = schemes.get_index_of(record.scheme.as_str()).unwrap_or(0);
+        for_each_figure(record, |kind, subject, unit, better, value| {
+            let blank = || Measure {
+                kind,
+                subject: printable(subject),
+                unit: printable(unit),
+                better,
+                values: vec![Vec::new(); schemes.len()],
+                yardstick: schemes.get_index_of(OPEN_LOOP),
+                least_lead: LEAST_LEAD,
+            };
+            measures.entry((kind, subject)).or_insert_with(blank).values[scheme].push(value);
+        });
+        if measures.len() > MOST_MEASURES {
+            bail!("more than the limit of {MOST_MEASURES} figures");
+        }
+    }
+    // Loop by loop and then kind by kind, whichever scheme a figure first turned up under.
+    let subjects: IndexSet<&str> = measures.keys().map(|(_, subject)| *subject).collect();
+    measures.sort_by_cached_key(|&(kind, subject), _| {
+        let of_loop = subjects
+            .get_index_of(subject)
+            .filter(|_| kind <= Kind::Offset);
+        (kind.max(Kind::Offset), of_loop, kind)
+    });
+    let mut measures: Vec<Measure> = measures.into_values().collect();
+    for values in measures.iter_mut().flat_map(|measure| &mut measure.values) {
+        if values.len() != by_seed.len() {
+            values.clear();
+        }
+    }
+    // An offset that is lost in the loop's own swings is no ground for a win.
+    let mut peak = 0.0;
+    for measure in &mut measures {
+        match measure.kind {
+            Kind::Peak => {
+                peak = measure
+                    .values
+                    .iter()
+                    .map(|values| mean(values))
+                    .fold(0.0, f64::max)
+            }
+            Kind::Offset => measure.least_lead = LEAST_LEAD.max(LEAST_RELATIVE_LEAD * peak),
+            _ => {}
+        }
+    }
+    Ok(measures)
 }
 
 fn heading(record: &Record, seeds: &Seeds) -> String {

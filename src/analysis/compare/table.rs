@@ -63,8 +63,12 @@ fn group_of(measure: &Measure) -> String {
 /// A row has the decimals that give its largest figure three digits, and one more for a total.
 fn cell(measure: &Measure, scheme: usize) -> String {
     let values = &measure.values[scheme];
+    let mark = if measure.is_led_by(scheme) { " *" } else { "" };
     if values.is_empty() {
         return "not used".to_owned();
+    }
+    if values.iter().all(|value| *value == 0.0) {
+        return format!("0{mark}");
     }
     let largest = measure
         .values
@@ -91,7 +95,7 @@ fn cell(measure: &Measure, scheme: usize) -> String {
     if values.len() > 1 {
         text += &format!(" ±{}", shown(spread(values)));
     }
-    text + if measure.is_led_by(scheme) { " *" } else { "" }
+    text + mark
 }
 
 /// For each scheme, what it does clearly better than legacy, and what legacy does better.
@@ -134,5 +138,32 @@ pub fn verdicts(summary: &Summary) -> Vec<String> {
     rivals
         .flat_map(|rival| [(rival, legacy), (legacy, rival)])
         .map(sentence)
+        .collect()
+}
+
+/// For each scheme, how much of each loop's σ it takes away; nothing without the open loop.
+pub fn cuts_against_open_loop(summary: &Summary) -> Vec<String> {
+    let Some(open) = summary.schemes.iter().position(|name| name == OPEN_LOOP) else {
+        return Vec::new();
+    };
+    let sentence = |scheme: usize| {
+        let sigmas = summary
+            .measures
+            .iter()
+            .filter(|measure| measure.kind == Kind::Sigma);
+        let changes: Vec<String> = sigmas
+            .filter(|sigma| !sigma.values[scheme].is_empty() && mean(&sigma.values[open]) > 1e-6)
+            .map(|sigma| {
+                let ratio = mean(&sigma.values[scheme]) / mean(&sigma.values[open]);
+                format!("{} {:+.0} %", sigma.subject, 100.0 * (ratio - 1.0))
+            })
+            .collect();
+        let name = &summary.schemes[scheme];
+        (!changes.is_empty())
+            .then(|| format!("σ under {name} against open loop: {}.", changes.join(", ")))
+    };
+    (0..summary.schemes.len())
+        .filter(|&scheme| scheme != open)
+        .filter_map(sentence)
         .collect()
 }
