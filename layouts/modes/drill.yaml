@@ -2,7 +2,7 @@
 format: 1
 screens:
   - name: Drill
-    modes: [drill]
+    modes: [drill, replay]
     opens: true
     rows:
       - widget: briefing

@@ -28,6 +28,7 @@ pub struct Board {
     pub messages: Vec<(f64, String)>,
     pub step: Option<Step>,
     pub guided: bool,
+    pub retries: usize,
     pub is_over: bool,
 }
 
@@ -119,6 +120,7 @@ impl Exercise {
                 .to_vec(),
             step,
             guided: drill.file.guided,
+            retries: self.conduct().retries,
             is_over: self.is_over(),
         }
     }

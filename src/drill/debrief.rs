@@ -146,6 +146,12 @@ impl Debrief {
         }
     }
 
+    /// Explains the mark in [`Self::rows`], if any row has it.
+    pub fn footnote(&self) -> Option<&'static str> {
+        let has_essential = self.score().marks.iter().any(|mark| mark.essential);
+        has_essential.then_some("* Essential: it must earn something.")
+    }
+
     /// The trainee's.
     pub fn score(&self) -> &Score {
         &self.scores[0]
@@ -183,7 +189,7 @@ impl Debrief {
     /// The score item by item: each row's title and target, then `EARNED/POINTS` and the outcome of each run.
     pub fn rows(&self) -> Vec<Row> {
         let item = |(index, mark): (usize, &Mark)| Row {
-            title: mark.title.clone() + if mark.essential { " (essential)" } else { "" },
+            title: mark.title.clone() + if mark.essential { "*" } else { "" },
             target: mark.target.clone(),
             is_short: mark.earned.round() < mark.points.round(),
             cells: self.scores.each_ref().map(|score| {

@@ -134,7 +134,8 @@ impl Exercise {
             Command::Back(seconds) => Ok(self.back(*seconds)),
             Command::Retry => self.retry(),
             _ if self.is_over() && is_the_hosts(command) => Ok(Change::default()),
-            Command::Note(_) | Command::Acknowledge(_) => self.attempt.apply(command, hand),
+            Command::Note(_) => self.attempt.apply(command, hand),
+            Command::Acknowledge(_) if self.is_over() => self.attempt.apply(command, hand),
             _ if self.is_over() => Err("the drill is over; `retry` starts it again".to_owned()),
             Command::Hint => self.hint(hand),
             _ => {
@@ -177,6 +178,7 @@ impl Exercise {
             return Err("the drill has not begun".to_owned());
         }
         self.memory.conduct.retries += 1;
+        self.memory.running = false;
         Ok(self.go_to(&Bookmark {
             scans: 1,
             deeds: Vec::new(),

@@ -138,8 +138,9 @@ fn score_table(debrief: &Debrief) -> String {
         )
     });
     format!(
-        "<table class=\"score\">\n<tr><th>Objective</th><th>For all points</th>{heads}</tr>\n{}</table>",
-        rows.collect::<String>()
+        "<table class=\"score\">\n<tr><th>Objective</th><th>For all points</th>{heads}</tr>\n{}</table>\n<p class=\"muted\">{}</p>",
+        rows.collect::<String>(),
+        debrief.footnote().unwrap_or_default()
     )
 }
 

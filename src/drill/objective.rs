@@ -140,7 +140,8 @@ impl Objective {
                     twin.totals[total].unit
                 )
             }
-            Measure::Trips => number_text(value),
+            Measure::Trips if value == 1.0 => "1 trip".to_owned(),
+            Measure::Trips => format!("{} trips", number_text(value)),
             _ => duration_text(value.round()),
         }
     }
@@ -154,7 +155,7 @@ impl Objective {
             Measure::Recover(_) => format!("within {amount} of the upset"),
             Measure::Acknowledge => format!("within {amount} on average"),
             Measure::Lost(_) => format!("at most {amount} lost"),
-            Measure::Trips if full == 0.0 => "no trip".to_owned(),
+            Measure::Trips if full == 0.0 => "none".to_owned(),
             Measure::Trips | Measure::Used(_) => format!("at most {amount}"),
             Measure::Reach(_) if self.scale.is_some() => format!("by {amount}"),
             Measure::Diagnose => "right the first time".to_owned(),

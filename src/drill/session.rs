@@ -153,7 +153,8 @@ impl Session for DrillSession {
             return Progress::Scanned;
         }
         let ending = self.ending.clone().unwrap_or_else(|| self.finish());
-        Progress::Ended(ending.debrief.headline())
+        let score = ending.debrief.score();
+        Progress::Ended(format!("score {} of 100, {}", score.score, score.verdict()))
     }
 
     fn take_happenings(&mut self) -> Vec<Happening> {

@@ -161,7 +161,7 @@ pub fn legend() -> String {
         ("action", "M24 3l4 8h-8z", "Your action"),
     ];
     format!(
-        "<p class=\"legend\">{runs}{}</p>",
+        "<p class=\"legend\">{runs}{}<span class=\"muted\">Plant time in hours and minutes</span></p>",
         marks
             .map(|(class, shape, label)| key(class, shape, label))
             .concat()

@@ -137,6 +137,8 @@ impl Course {
                 change(speed_word(position.speed), speed_word(*speed));
                 position.speed = *speed;
             }
+            // A drill begins again at its briefing.
+            Command::Retry => position.paused = true,
             Command::Snapshot(name) => {
                 position
                     .snapshots

@@ -141,3 +141,42 @@ fn the_reference_works_at_a_persons_pace() {
         "{times_s:?}"
     );
 }
+
+fn passes(name: &str, seed: u64, commands: &[(f64, &str)]) -> bool {
+    super::play(
+        Exercise::new(library::open(name).unwrap(), seed).unwrap(),
+        commands,
+    )
+    .score()
+    .passed
+}
+
+#[test]
+fn the_mistake_that_a_drill_warns_of_fails_it() {
+    for seed in 1..=2 {
+        let answers_the_dip = [
+            (400.0, "op ram 110"),
+            (900.0, "op ram 125"),
+            (1300.0, "op ram 140"),
+            (2700.0, "op ram 110"),
+        ];
+        assert!(!passes("slow-ram", seed, &answers_the_dip));
+        let only_pokes = [
+            (430.0, "op grate 125"),
+            (1200.0, "op grate 150"),
+            (2100.0, "op grate 175"),
+            (3000.0, "op grate 200"),
+        ];
+        assert!(!passes("borrowed-steam", seed, &only_pokes));
+        assert!(!passes(
+            "borrowed-steam",
+            seed,
+            &[(430.0, "op ram 109"), (1000.0, "ack all")]
+        ));
+        let gives_it_back = [(5.0, "mode all auto")];
+        assert!(!passes("warm-evening", seed, &gives_it_back));
+        assert!(!passes("feed-stop", seed, &[(300.0, "reset waste_stop")]));
+    }
+    let only_falls_back = [(600.0, "scheme legacy"), (610.0, "diagnose analyser")];
+    assert!(!passes("second-opinion", 3, &only_falls_back));
+}

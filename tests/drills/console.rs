@@ -25,7 +25,7 @@ fn assert_shows(desk: &mut Desk, texts: &[&str]) {
 fn the_tour_is_passed_by_pressing_the_keys_that_it_names() {
     let mut desk = desk(Exercise::new(library::open("tour").unwrap(), 1).unwrap());
     let steps = [
-        "1→s260\n\n",
+        "1→s255\n\n",
         "mm",
         "o7\n",
         "ma",
@@ -37,7 +37,9 @@ fn the_tour_is_passed_by_pressing_the_keys_that_it_names() {
         ":note TI-107 repaired\n",
     ];
     for (number, keys) in (1..).zip(steps) {
-        desk.run_for(45.0);
+        if !desk.console.client.state.status.paused {
+            desk.run_for(45.0);
+        }
         assert_shows(&mut desk, &[&format!(" {number}/10 ")]);
         for key in keys.chars() {
             desk.keys(&key.to_string());
@@ -97,7 +99,12 @@ fn a_trainee_takes_a_hint_names_the_cause_and_reads_the_debrief() {
     desk.keys("→→");
     assert_shows(&mut desk, &["Timeline", "fault recirculation fan-trip"]);
     desk.keys("Ry");
-    assert_shows(&mut desk, &["Objectives"]);
+    assert_shows(&mut desk, &["Objectives", "PAUSED", "begins the drill"]);
+    desk.keys("\n");
+    assert_eq!(
+        desk.commands()[desk.commands().len() - 2..],
+        ["speed 2", "resume"]
+    );
 }
 
 #[test]

@@ -122,7 +122,7 @@ fn a_right_and_a_wrong_cause_get_the_same_answer() {
     assert!(after("fan") == after("thermocouple"));
 }
 
-/// Every line that a trainee's console is sent up to the answer to a ping, but the twin's own file.
+/// Every line that a trainee's console is sent up to its first state, but the twin's own file.
 fn overheard(desk: &Desk) -> String {
     let mut socket =
         UnixStream::connect(desk.host.as_ref().unwrap().socket.as_ref().unwrap()).unwrap();
@@ -136,15 +136,13 @@ fn overheard(desk: &Desk) -> String {
     )
     .unwrap();
     let mut heard = String::new();
-    for line in BufReader::new(socket.try_clone().unwrap()).lines() {
+    for line in BufReader::new(socket).lines() {
         let mut message: Value = serde_json::from_str(&line.unwrap()).unwrap();
         if let Some(welcome) = message.get_mut("welcome") {
             welcome["twin"].take();
         }
         heard += &message.to_string();
         if message.get("state").is_some() {
-            writeln!(socket, "{}", json!({ "id": 1, "request": "ping" })).unwrap();
-        } else if message.get("reply").is_some() {
             break;
         }
     }
@@ -175,7 +173,7 @@ fn no_screen_or_socket_message_tells_until_the_debrief() {
         Reply::Accepted(_)
     ));
     desk.run_for(200.0);
-    instructor.ask(Request::Ping);
+
     assert!(json!(instructor.state).to_string().contains("o2 drift"));
 
     let mut told = overheard(&desk);

@@ -30,7 +30,7 @@ objectives:
     points: 10
     kind: command
     like: sp
-    guide: Each box is a control loop. Press → to select FIC-102, then s, type 260 and press Enter. You see what would happen; Enter again does it.
+    guide: Each box is a control loop. Press → to select FIC-102, then s, type 255 and press Enter. You see what would happen; Enter again does it.
   - title: Take a loop to manual
     points: 10
     kind: command
@@ -86,7 +86,7 @@ plots: [primary_flow, pump, furnace_inlet, lost_power]
 
 solution:
   - after: 2m
-    do: [sp primary_flow 260]
+    do: [sp primary_flow 255]
     then:
       - after: 2m
         do: [mode primary_flow man, op pump 7]

@@ -157,6 +157,9 @@ fn write_debrief(out: &mut impl Write, debrief: &Debrief, player: &str) -> io::R
     }));
     writeln!(out)?;
     write_listing(out, "", &rows)?;
+    debrief
+        .footnote()
+        .map_or(Ok(()), |note| writeln!(out, "{note}"))?;
     let moments = debrief.timeline.iter().map(|moment| {
         [
             clock(moment.time_s),

@@ -15,7 +15,7 @@ use crate::ui::chart::{Chart, Lane, Mark, Pen, Point};
 use crate::ui::paint::{corner, fit, labelled, muted, panel, plain, strong, styled, widest, wrap};
 use crate::ui::scroll::Scroll;
 use crate::ui::theme::{MUTED, PLAIN, STRONG};
-use crate::words::clock;
+use crate::words::{clock, number_text};
 
 /// The pages that are not plots: the score comes first, the two timelines last.
 const TEXT_PAGES: usize = 3;
@@ -23,6 +23,9 @@ const TEXT_PAGES: usize = 3;
 #[derive(Default)]
 pub struct DebriefPages {
     page: usize,
+    /// A plot leaves out this run, by its place in `RUNS`; 0 leaves out none.
+    left_out: usize,
+    on_a_plot: bool,
     scroll: Scroll,
 }
 
@@ -68,6 +71,18 @@ fn score_page(ending: &Ending, width: u16) -> Vec<Line<'static>> {
         page.push(line);
         page.extend(title);
     }
+    let help = debrief.conduct.text();
+    let help = if help.is_empty() {
+        help
+    } else {
+        format!(" Help: {help}.")
+    };
+    let terms = format!(
+        "Pass mark {}.{help} {}",
+        number_text(debrief.pass_mark),
+        debrief.footnote().unwrap_or_default()
+    );
+    page.extend(wrap(&terms, width, MUTED));
     let failure = debrief
         .score()
         .failed_by
@@ -115,7 +130,8 @@ fn timeline_page(moments: &[Moment], width: u16) -> Vec<Line<'static>> {
         .collect()
 }
 
-fn chart(view: &View, debrief: &Debrief, plot: &Plot) -> Chart {
+fn chart(view: &View, debrief: &Debrief, plot: &Plot, left_out: usize) -> Chart {
+    let is_drawn = |run: usize| run == 0 || run != left_out;
     let styles = [view.theme.pen(0).patch(STRONG), view.theme.pen(1), MUTED];
     let pen = |(run, values): (usize, &Vec<Option<f32>>)| Pen {
         points: values
@@ -146,15 +162,21 @@ fn chart(view: &View, debrief: &Debrief, plot: &Plot) -> Chart {
             style: STRONG,
         })
     };
-    let key = RUNS
-        .iter()
-        .zip(styles)
-        .map(|(run, style)| styled(format!("{run}   "), style));
+    let key = (0..RUNS.len())
+        .filter(|run| is_drawn(*run))
+        .map(|run| styled(format!("{}   ", RUNS[run]), styles[run]));
     let lane = Lane {
         title: key
             .chain([muted("◆ hidden event   ▴ your action")])
             .collect(),
-        pens: plot.traces.iter().enumerate().rev().map(pen).collect(),
+        pens: plot
+            .traces
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(run, _)| is_drawn(*run))
+            .map(pen)
+            .collect(),
         limits: plot.limits.clone(),
         ..Lane::default()
     };
@@ -171,16 +193,17 @@ impl Widget for DebriefPages {
         let Some(ending) = ending(view) else { return };
         let (debrief, pages) = (&ending.debrief, ending.debrief.plots.len() + TEXT_PAGES);
         let (inner, page) = (area.inner(Margin::new(2, 1)), self.page % pages);
-        if let Some(plot) = page
+        let plot = page
             .checked_sub(1)
-            .and_then(|index| debrief.plots.get(index))
-        {
+            .and_then(|index| debrief.plots.get(index));
+        self.on_a_plot = plot.is_some();
+        if let Some(plot) = plot {
             let inner = panel(
                 buffer,
                 area,
-                vec![strong(&plot.title), muted(format!(" {}", plot.unit))],
+                vec![strong(&plot.title), muted(format!("  {}", plot.unit))],
             );
-            chart(view, debrief, plot).draw(buffer, inner, view.theme);
+            chart(view, debrief, plot, self.left_out).draw(buffer, inner, view.theme);
             self.scroll = Scroll::default();
         } else {
             let (title, text) = match pages - page {
@@ -208,6 +231,10 @@ impl Widget for DebriefPages {
     fn key(&mut self, view: &View, key: KeyEvent) -> Option<Action> {
         let pages = ending(view)?.debrief.plots.len() + TEXT_PAGES;
         let page = match key.code {
+            KeyCode::Char('v') => {
+                self.left_out = (self.left_out + 1) % RUNS.len();
+                return Some(Action::Done);
+            }
             KeyCode::Right => self.page + 1,
             KeyCode::Left => self.page + pages - 1,
             KeyCode::Char('R') if view.may_operate() => {
@@ -220,10 +247,7 @@ impl Widget for DebriefPages {
             }
             _ => return self.scroll.key(key).then_some(Action::Done),
         };
-        *self = Self {
-            page: page % pages,
-            scroll: Scroll::default(),
-        };
+        (self.page, self.scroll) = (page % pages, Scroll::default());
         Some(Action::Done)
     }
 
@@ -232,6 +256,7 @@ impl Widget for DebriefPages {
         [
             Some(("←→", "plots and timeline")),
             self.scroll.hint(),
+            self.on_a_plot.then_some(("v", "fewer pens")),
             retry,
         ]
         .into_iter()

@@ -7,7 +7,7 @@ use ratatui::text::Line;
 
 use super::{Action, Hint, Widget};
 use crate::drill::board::Board;
-use crate::record::RunMode;
+use crate::record::{Role, RunMode};
 use crate::ui::View;
 use crate::ui::paint::{
     cells, corner, fit, hint_line, labelled, length_text, lines, muted, panel, plain, put_pair,
@@ -25,11 +25,25 @@ fn is_waiting_to_begin(view: &View) -> bool {
     view.mode() == RunMode::Drill && view.status.paused && view.frame.time_s == 0.0
 }
 
-fn begin() -> Action {
-    Action::All(vec![
-        Action::Send("resume".to_owned()),
-        Action::Show("Overview".to_owned()),
-    ])
+/// An instructor who only watches is not offered the trainee's keys.
+fn is_playing(view: &View) -> bool {
+    let in_control = view.status.control == Some(view.client.welcome.you.id);
+    view.may_operate() && (in_control || view.role() == Role::Operator)
+}
+
+/// Whoever hurried the last attempt to its end gets the drill's own speed back.
+fn begin(view: &View, board: &Board) -> Action {
+    let slow_down = (board.retries > 0 && view.status.speed > board.speed)
+        .then(|| format!("speed {}", board.speed));
+    let commands = slow_down
+        .into_iter()
+        .chain(["resume".to_owned()])
+        .map(Action::Send);
+    Action::All(
+        commands
+            .chain([Action::Show("Overview".to_owned())])
+            .collect(),
+    )
 }
 
 #[derive(Default)]
@@ -49,7 +63,19 @@ fn page(view: &View, board: &Board, width: u16) -> Vec<Line<'static>> {
     if !page.is_empty() {
         page.push(Line::default());
     }
-    page.extend(wrap(&board.briefing, width, PLAIN));
+    let mut parts = [
+        wrap(&board.briefing, width, PLAIN),
+        aims(view, board, width),
+    ];
+    // Once under way, a trainee comes here for the causes and the objectives.
+    if view.frame.time_s > 0.0 {
+        parts.reverse();
+    }
+    page.extend(parts.join(&Line::default()));
+    page
+}
+
+fn aims(view: &View, board: &Board, width: u16) -> Vec<Line<'static>> {
     let head = format!(
         "Objectives: {} of 100 points pass",
         number_text(board.pass_mark)
@@ -59,10 +85,7 @@ fn page(view: &View, board: &Board, width: u16) -> Vec<Line<'static>> {
     } else {
         ""
     };
-    page.extend([
-        Line::default(),
-        Line::from(vec![strong(head), muted(essential)]),
-    ]);
+    let mut page = vec![Line::from(vec![strong(head), muted(essential)])];
     let targets = widest(board.aims.iter().map(|aim| &aim.target));
     let titles = widest(board.aims.iter().map(|aim| &aim.title))
         .min(usize::from(width).saturating_sub(targets + 16).max(20));
@@ -137,17 +160,15 @@ impl Widget for Briefing {
     }
 
     fn hints(&self, view: &View) -> Vec<Hint> {
-        let begin = (is_waiting_to_begin(view) && view.may_operate()).then_some(("Enter", "begin"));
+        let begin = (is_waiting_to_begin(view) && is_playing(view)).then_some(("Enter", "begin"));
         begin.into_iter().chain(self.scroll.hint()).collect()
     }
 
-    /// A new hint is read here, since the message line holds only its beginning.
     fn calls(&self, view: &View) -> bool {
-        let asked_here = view.status.control == Some(view.client.welcome.you.id);
-        asked_here
-            && view
-                .extra::<Board>()
-                .is_some_and(|board| board.hints.len() > self.hints_seen)
+        let has_new_hint = view
+            .extra::<Board>()
+            .is_some_and(|board| board.hints.len() > self.hints_seen);
+        is_playing(view) && (has_new_hint || is_waiting_to_begin(view))
     }
 }
 
@@ -167,7 +188,7 @@ fn notices(view: &View, board: &Board, width: u16) -> Vec<Line<'static>> {
             "That was the last step. The debrief follows.",
         ),
         (None, Some((time_s, text)))
-            if view.frame.time_s - time_s < MESSAGE_LASTS_S * board.speed =>
+            if view.frame.time_s - time_s < MESSAGE_LASTS_S * view.status.speed =>
         {
             ("Message".to_owned(), text.as_str())
         }
@@ -198,7 +219,7 @@ impl Widget for Strip {
         };
         let (status, rest) = split_top(area, status_rows(view, &board));
         lines(buffer, rest, notices(view, &board, area.width));
-        let left = match (view.may_operate(), is_waiting_to_begin(view)) {
+        let left = match (is_playing(view), is_waiting_to_begin(view)) {
             (true, true) => vec![styled(" Enter ", SELECTED), strong(" begins the drill")],
             _ => {
                 let left_s = ((board.length_s - view.frame.time_s).max(0.0) / view.status.speed)
@@ -227,13 +248,13 @@ impl Widget for Strip {
     }
 
     fn key(&mut self, view: &View, key: KeyEvent) -> Option<Action> {
-        let board = view.extra::<Board>().filter(|_| view.may_operate())?;
+        let board = view.extra::<Board>().filter(|_| is_playing(view))?;
         let confirm = |question: String, command: &str| Action::Confirm {
             question,
             command: command.to_owned(),
         };
         Some(match key.code {
-            KeyCode::Enter if is_waiting_to_begin(view) => begin(),
+            KeyCode::Enter if is_waiting_to_begin(view) => begin(view, &board),
             KeyCode::Char('h') if board.hint_cost == 0.0 => Action::Send("hint".to_owned()),
             KeyCode::Char('h') => confirm(
                 format!(
@@ -265,6 +286,6 @@ impl Widget for Strip {
 
 fn keys(view: &View, board: &Board) -> Vec<Hint> {
     let keys = [("w", "name the cause"), ("h", "hint"), ("R", "retry")].into_iter();
-    keys.filter(|(key, _)| view.may_operate() && (*key != "w" || !board.causes.is_empty()))
+    keys.filter(|(key, _)| is_playing(view) && (*key != "w" || !board.causes.is_empty()))
         .collect()
 }

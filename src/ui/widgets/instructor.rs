@@ -219,6 +219,11 @@ impl Widget for Station {
         })
     }
 
+    /// An instructor who joins a drill starts here.
+    fn calls(&self, view: &View) -> bool {
+        view.mode() == RunMode::Drill
+    }
+
     fn click(&mut self, _view: &View, at: Position) -> Option<Action> {
         self.list.click(at).then_some(Action::Done)
     }
