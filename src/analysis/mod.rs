@@ -5,3 +5,7 @@ pub mod figures;
 pub mod series;
 pub mod trial;
 pub mod validate;
+pub mod chart;
+pub mod diagnose;
+pub mod identify;
+pub mod least_squares;

@@ -4,6 +4,7 @@ mod attach;
 mod compare;
 pub mod console_args;
 mod drill;
+mod diagnose;
 mod import;
 pub mod listing;
 mod log;
@@ -56,6 +57,7 @@ enum Command {
     Log(log::Args),
     Attach(attach::Args),
     Import(import::Args),
+    Diagnose(diagnose::Args),
     Twin(twin::Args),
     Completions(manual::CompletionArgs),
     Man(manual::ManArgs),
@@ -87,6 +89,7 @@ fn dispatch(command: Option<Command>) -> anyhow::Result<()> {
         Some(Command::Completions(args)) => manual::completions(&args),
         Some(Command::Man(args)) => manual::man(&args),
         Some(Command::Import(args)) => import::run(args),
+        Some(Command::Diagnose(args)) => diagnose::run(&args),
     }
 }
 

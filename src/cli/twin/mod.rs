@@ -1,6 +1,7 @@
 //! `stoker twin`: look at, check and make twins.
 
 mod check;
+mod identify;
 mod list;
 mod show;
 mod validate;
@@ -20,6 +21,7 @@ enum Command {
     Show(show::Args),
     Check(check::Args),
     Validate(validate::Args),
+    Identify(identify::Args),
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
@@ -28,5 +30,6 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         Command::Show(args) => show::run(args),
         Command::Check(args) => check::run(args),
         Command::Validate(args) => validate::run(args),
+        Command::Identify(args) => identify::run(args),
     }
 }

@@ -109,7 +109,7 @@ fn quoted(text: &str) -> String {
 }
 
 /// Names for a message, cut short when there are very many.
-fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     const MAX_NAMES: usize = 100;
     let names: Vec<_> = names.into_iter().collect();
     let shown: Vec<_> = names.iter().take(MAX_NAMES).map(|n| quoted(n)).collect();

@@ -1,0 +1,3 @@
+//! `stoker twin identify`.
+
+mod known;
