@@ -11,6 +11,8 @@ use crate::analysis::chart;
 use crate::analysis::diagnose::{self, HEADINGS, Health, Kind, Named, Record};
 use crate::analysis::figures::wrapped;
 use crate::catalog;
+use crate::input::table::Table;
+use crate::record::RunFolder;
 use crate::twin::Twin;
 use crate::words::parse_duration_s;
 
@@ -97,17 +99,35 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
+/// The data, and the twin that describes its signals if there is one.
+fn open(args: &Args) -> Result<(Option<Twin>, Table)> {
+    let given = args.twin.as_deref().map(described_twin).transpose()?;
+    let source = &args.source;
+    let is_table = source == Path::new("-")
+        || (source.exists() && !source.is_dir())
+        || (!source.exists() && source.extension().is_some());
+    if is_table && !source.ends_with("journal.jsonl") {
+        let table = args.table.clone().read(source, args.period)?;
+        let built_in = catalog::names()
+            .into_iter()
+            .filter_map(|name| described_twin(name).ok());
+        return Ok((
+            given.or_else(|| diagnose::likeliest_twin(&table, built_in)),
+            table,
+        ));
+    }
+    let folder = RunFolder::find(&source.to_string_lossy())
+        .with_context(|| format!("{} is neither a file nor a run", source.display()))?;
+    let (twin, table) = diagnose::stored_run(&folder)?;
+    table_args::tell(
+        &folder.path,
+        &[format!("{} scans of history", table.times.len())],
+    );
+    Ok((given.or(Some(twin)), table))
+}
+
 fn load(args: &Args) -> Result<Vec<Record>> {
-    let table = args.table.clone().read(&args.source, args.period)?;
-    let twin = match &args.twin {
-        Some(name) => Some(described_twin(name)?),
-        None => diagnose::likeliest_twin(
-            &table,
-            catalog::names()
-                .into_iter()
-                .filter_map(|name| described_twin(name).ok()),
-        ),
-    };
+    let (twin, table) = open(args)?;
     let named = Named {
         pv: args.pv.clone(),
         op: args.op.clone(),

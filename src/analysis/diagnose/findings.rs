@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{Cause, Health, Record};
 use crate::analysis::figures::{figure, lasting, percent, quantity};
 
-/// Shares of the time from which manual, saturation and missing values are reported.
+/// The share of the time from which manual and saturation are reported; half of it for bad values.
 const NOTABLE_SHARE: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -222,10 +222,10 @@ fn sensor(health: &Health, record: &Record) -> [Option<Finding>; 5] {
     let reading = |value| quantity(value, &record.pv_unit);
     [
         sensor.frozen.then(|| {
-            let evidence = format!("The measurement does not change at all for {}.", lasting(sensor.frozen_s));
+            let evidence = format!("The measurement does not change at all for {}, or is marked bad after it stops.", lasting(sensor.frozen_s));
             finding(Kind::Frozen, 95, evidence, "Put the loop in manual, and check the transmitter, its sensing line and the link to the historian.")
         }),
-        (sensor.missing_share >= NOTABLE_SHARE).then(|| {
+        (sensor.missing_share >= NOTABLE_SHARE / 2.0 && !sensor.frozen).then(|| {
             let evidence = format!("{} of the measurements are bad or missing.", percent(sensor.missing_share));
             finding(Kind::Missing, 75, evidence, "Check the transmitter, its wiring and the link to the historian.")
         }),

@@ -9,6 +9,7 @@ mod harris;
 mod oscillation;
 mod regression;
 mod report;
+mod runs;
 mod sensor;
 mod stiction;
 
@@ -24,6 +25,7 @@ pub use feedback::Feedback;
 pub use findings::{Finding, Kind};
 pub use harris::DeadTime;
 pub use report::HEADINGS;
+pub use runs::{needed_columns, run_table, stored_run};
 pub use sensor::Sensor;
 pub use stiction::{Stiction, Valve};
 

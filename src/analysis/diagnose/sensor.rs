@@ -129,9 +129,13 @@ pub(super) fn frozen_stretches(record: &Record) -> Vec<Range<usize>> {
     let op_range = range(op);
     let is_frozen = |still: &Range<usize>| {
         let usual = (pv.len() - still.len()) as f64 / changes.max(1) as f64;
-        if still.len() < SHORTEST
-            || (changes > 1 && (still.len() as f64) < TIMES_USUAL * usual * usual)
-        {
+        let is_long = still.len() >= SHORTEST
+            && (changes <= 1 || still.len() as f64 >= TIMES_USUAL * usual * usual);
+        // A control system that notices a frozen value marks it bad from then on.
+        let is_flagged = still.len() >= SHORTEST / 6
+            && usual < 1.1
+            && pv.get(still.end).is_some_and(|next| next.is_nan());
+        if !is_long && !is_flagged {
             return false;
         }
         let before = &pv[still.start.saturating_sub(LEAD_IN)..still.start];
@@ -140,5 +144,17 @@ pub(super) fn frozen_stretches(record: &Record) -> Vec<Range<usize>> {
         let to_the_end = still.end == pv.len() && still.len() > pv.len() / 4;
         reversals(before, 0.0) >= LEAD_IN / 5 || (driven && to_the_end)
     };
-    plateaus(pv).into_iter().filter(is_frozen).collect()
+    let with_bad_tail = |still: Range<usize>| {
+        still.start
+            ..still.end
+                + pv[still.end..]
+                    .iter()
+                    .take_while(|value| value.is_nan())
+                    .count()
+    };
+    plateaus(pv)
+        .into_iter()
+        .filter(is_frozen)
+        .map(with_bad_tail)
+        .collect()
 }

@@ -6,6 +6,7 @@ mod debrief;
 mod drill;
 mod faceplates;
 mod instructor;
+mod health;
 mod interlocks;
 mod journal;
 mod look_ahead;
@@ -46,6 +47,7 @@ pub const WIDGETS: &[(&str, Make)] = &[
         Box::new(faceplates::Faceplates::new(setup))
     }),
     ("instructor", |_| Box::<instructor::Station>::default()),
+    ("health", |setup| Box::new(health::LoopHealth::new(setup))),
     ("interlocks", |_| Box::new(interlocks::Interlocks)),
     ("journal", |setup| Box::new(journal::Journal::new(setup))),
     ("look-ahead", |_| Box::new(look_ahead::LookAhead)),
