@@ -4,7 +4,7 @@
 use nalgebra::{Complex, DMatrix};
 use serde::Serialize;
 
-use super::{Model, Transfer};
+use super::{Model, Signal, Transfer};
 
 /// The highest peak of any loop's sensitivity that is accepted, with the other loops closed.
 const MOST_SENSITIVITY: f64 = 2.0;
@@ -33,9 +33,7 @@ pub fn design_loops(model: &Model, warnings: &mut Vec<String>) -> Vec<PairedLoop
             .find(|path| path.0 == input)
             .map_or(0.0, |path| path.1.gain)
     };
-    let spread = |signal: &super::Signal| {
-        crate::analysis::series::range(&signal.values).max(f64::MIN_POSITIVE)
-    };
+    let spread = |signal: &Signal| signal.extremes().1 - signal.extremes().0;
     // The relative gains of a plant that is not square depend on its scaling.
     let scaled = |output: usize, input: usize| {
         gain(output, input) * spread(&model.record.inputs[input])

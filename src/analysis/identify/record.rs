@@ -29,6 +29,13 @@ pub struct Signal {
     pub before: f64,
 }
 
+impl Signal {
+    pub fn extremes(&self) -> (f64, f64) {
+        let (low, high) = extremes(&self.values);
+        (low.min(self.before), high.max(self.before))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Record {
     pub period_s: f64,

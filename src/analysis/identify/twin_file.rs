@@ -314,7 +314,7 @@ impl<'a> TwinFile<'a> {
 
     fn input_range(&self, input: usize) -> [f64; 2] {
         let signal = &self.model.record.inputs[input];
-        let (low, high) = extremes(&[&signal.values[..], &[signal.before]].concat());
+        let (low, high) = signal.extremes();
         if signal.unit.as_deref() == Some("%") && low >= 0.0 && high <= 100.0 {
             return [0.0, 100.0];
         }

@@ -233,9 +233,5 @@ fn draw_phase(view: &View, buffer: &mut Buffer, area: Rect, health: &Health, rec
             dots.upright(x, y, y);
         }
     }
-    dots.paint(
-        buffer,
-        view.theme.pen(0),
-        (!view.theme.braille).then_some('*'),
-    );
+    dots.paint(buffer, view.theme.pen(0), None);
 }
