@@ -1,11 +1,11 @@
 //! Studies of twins and of recorded data.
 
+pub mod chart;
 pub mod compare;
+pub mod diagnose;
 pub mod figures;
+pub mod identify;
+pub mod least_squares;
 pub mod series;
 pub mod trial;
 pub mod validate;
-pub mod chart;
-pub mod diagnose;
-pub mod identify;
-pub mod least_squares;

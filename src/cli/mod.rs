@@ -3,8 +3,8 @@
 mod attach;
 mod compare;
 pub mod console_args;
-mod drill;
 mod diagnose;
+mod drill;
 mod import;
 pub mod listing;
 mod log;

@@ -1,28 +1,23 @@
 //! Loop health and `stoker diagnose`.
 
+#[path = "../support/desk.rs"]
+mod desk;
+#[path = "../support/mod.rs"]
+mod support;
+
 mod bench;
 mod causes;
+mod command;
+mod live;
 mod measures;
 mod public;
-
-use std::process::{Command, Output};
+mod twins;
 
 use serde_json::Value;
 
-fn stoker(args: &[&str]) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_stoker"))
-        .args(args)
-        .output()
-        .unwrap()
-}
-
-/// What `stoker diagnose --json` prints.
-fn diagnose(args: &[&str]) -> Vec<Value> {
-    let output = stoker(&[&["diagnose", "--json"], args].concat());
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    serde_json::from_slice(&output.stdout).unwrap()
+/// What `stoker diagnose --json` prints, with `input` on standard input.
+fn diagnose(args: &[&str], input: &str) -> Vec<Value> {
+    let finished = support::stoker(&[&["diagnose", "--json"], args].concat(), input.as_bytes());
+    assert_eq!(finished.status, 0, "{}", finished.err);
+    serde_json::from_str(&finished.out).unwrap()
 }

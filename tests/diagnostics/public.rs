@@ -17,7 +17,7 @@ fn stiction_reaches_a_balanced_accuracy_of_0_80() {
         .skip(1)
     {
         let cells: Vec<_> = line.split(',').collect();
-        let verdict = &diagnose(&[folder.join(cells[0]).to_str().unwrap()])[0]["stiction"];
+        let verdict = &diagnose(&[folder.join(cells[0]).to_str().unwrap()], "")[0]["stiction"];
         *margins
             .entry((cells[1].to_owned(), cells[2] == "yes"))
             .or_insert(0) += if verdict == cells[2] { 1 } else { -1 };

@@ -4,12 +4,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Map, Value, json};
 
 use crate::analysis::chart;
 use crate::analysis::figures::{figure, lasting, quantity, wrapped};
 use crate::analysis::identify::{self, Model, PairedLoop, Record, Request, Transfer, TwinFile};
+use crate::cli::progress;
 use crate::cli::table_args::{self, TableArgs, write_result};
 use crate::engine::load;
 use crate::input::table::Options;
@@ -159,9 +159,10 @@ fn fit(args: &Args) -> Result<Model> {
     };
     let file = || args.file.display().to_string();
     let record = Record::from_table(&table, &request).with_context(file)?;
-    let progress = ProgressBar::new((identify::STEPS_PER_OUTPUT * record.outputs.len()) as u64);
-    progress.set_style(ProgressStyle::with_template("fitting {bar:30} {elapsed}")?);
-    progress.enable_steady_tick(std::time::Duration::from_millis(200));
+    let progress = progress::bar(
+        (identify::STEPS_PER_OUTPUT * record.outputs.len()) as u64,
+        "fits",
+    );
     let model = identify::identify(record, &|| progress.inc(1));
     progress.finish_and_clear();
     model.with_context(file)
