@@ -33,7 +33,7 @@ fn a_sticking_damper_shows_live_and_in_the_stored_run() {
     }
 
     let closing = desk.host.take().unwrap().stop("the test is over");
-    let worst = diagnose(&[closing.folder.to_str().unwrap()], "").remove(0);
+    let worst = diagnose(&[closing.folder.path.to_str().unwrap()], "").remove(0);
     assert!(
         worst["loop"] == "o2" && worst["stiction"] == "yes",
         "{worst}"
