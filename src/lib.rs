@@ -25,6 +25,8 @@ pub mod plants;
 #[doc(hidden)]
 pub mod record;
 #[doc(hidden)]
+pub mod shadow;
+#[doc(hidden)]
 pub mod twin;
 #[doc(hidden)]
 pub mod ui;

@@ -64,10 +64,10 @@ actuators:
   recirculation: {tag: FV-524, title: Recirculation, unit: g/s, range: [0, 120], rate_per_s: 10, lag_s: 20}
 
 disturbances:
-  return_temperature: {tag: TI-531, title: Return temperature, unit: °C, range: [40, 95], value: 70, measured: true}
-  water_flow: {tag: FI-532, title: Water flow, unit: kg/s, range: [0, 4], value: 2.4, decimals: 2, measured: true}
-  moisture: {tag: XD-533, title: Fuel moisture, unit: "%", range: [10, 60], value: 35}
-  screw_yield: {tag: XD-534, title: Screw yield, unit: "%", range: [0, 300], value: 100, decimals: 0}
+  return_temperature: {tag: TI-531, title: Return temperature, unit: °C, range: [40, 95], value: 70, measured: true, estimated: true}
+  water_flow: {tag: FI-532, title: Water flow, unit: kg/s, range: [0, 4], value: 2.4, decimals: 2, measured: true, estimated: true}
+  moisture: {tag: XD-533, title: Fuel moisture, unit: "%", range: [10, 60], value: 35, estimated: true}
+  screw_yield: {tag: XD-534, title: Screw yield, unit: "%", range: [0, 300], value: 100, decimals: 0, estimated: true}
   fouling: {tag: XD-535, title: Boiler fouling, unit: "%", range: [0, 50], value: 0}
 
 random:

@@ -89,12 +89,12 @@ actuators:
   network_bypass: {<<: *valve, tag: TV-315, title: Network bypass}
 
 disturbances:
-  network_temperature: {tag: TI-301, title: Network return, unit: °C, range: [50, 100], value: 66, measured: true}
-  network_flow: {tag: FI-302, title: Network flow, unit: t/h, range: [100, 1200], value: 850, decimals: 0, measured: true}
+  network_temperature: {tag: TI-301, title: Network return, unit: °C, range: [50, 100], value: 66, measured: true, estimated: true}
+  network_flow: {tag: FI-302, title: Network flow, unit: t/h, range: [100, 1200], value: 850, decimals: 0, measured: true, estimated: true}
   fouling: {tag: XD-121, title: Exchanger fouling, unit: "%", range: [0, 90], value: 0}
   line2.fouling: {tag: XD-221, title: Exchanger fouling 2, unit: "%", range: [0, 90], value: 0}
-  firing: {tag: XD-122, title: Firing, unit: "%", range: [30, 130], value: 100}
-  line2.firing: {tag: XD-222, title: Firing 2, unit: "%", range: [30, 130], value: 100}
+  firing: {tag: XD-122, title: Firing, unit: "%", range: [30, 130], value: 100, estimated: true}
+  line2.firing: {tag: XD-222, title: Firing 2, unit: "%", range: [30, 130], value: 100, estimated: true}
 
 random:
   network_temperature: {sigma: 0.1, correlation_s: 1800, about: K; assumed}

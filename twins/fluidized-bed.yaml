@@ -84,8 +84,8 @@ actuators:
   support_burner: {tag: BC-216, title: Support burner, unit: MW, range: [0, 22], rate_per_s: 1, lag_s: 4}
 
 disturbances:
-  extra_fuel: {tag: XD-221, title: Extra fuel, unit: "%", range: [-100, 200], value: 0}
-  calorific_value: {tag: XD-222, title: Calorific value, unit: kJ/kg, range: [4000, 15000], value: 9500, decimals: 0}
+  extra_fuel: {tag: XD-221, title: Extra fuel, unit: "%", range: [-100, 200], value: 0, estimated: true}
+  calorific_value: {tag: XD-222, title: Calorific value, unit: kJ/kg, range: [4000, 15000], value: 9500, decimals: 0, estimated: true}
   sludge: {tag: FI-223, title: Sewage sludge, unit: t/h, range: [0, 15.3], value: 0, measured: true}
 
 random:

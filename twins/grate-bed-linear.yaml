@@ -63,7 +63,7 @@ actuators:
 
 disturbances:
   steam_offset: {tag: FX-331, title: Steam offset, unit: t/h, range: [-30, 30], value: 0}
-  calorific_value: {tag: QX-332, title: Calorific value, unit: MJ/kg, range: [5, 14], value: 9.28, decimals: 2}
+  calorific_value: {tag: QX-332, title: Calorific value, unit: MJ/kg, range: [5, 14], value: 9.28, decimals: 2, estimated: true}
 
 random:
   waste_quality: {sigma: 0.61, correlation_s: 1800, about: "in MJ/kg; fitted to the measured spread of 38 K at the arch"}

@@ -70,8 +70,8 @@ actuators:
 
 disturbances:
   steam_offset: {tag: FX-331, title: Steam offset, unit: t/h, range: [-30, 30], value: 0}
-  calorific_value: {tag: QX-332, title: Calorific value at 36.7 % moisture, unit: MJ/kg, range: [5, 14], value: 9.28, decimals: 2}
-  moisture: {tag: MX-333, title: Waste moisture, unit: "%", range: [10, 65], value: 36.7}
+  calorific_value: {tag: QX-332, title: Calorific value at 36.7 % moisture, unit: MJ/kg, range: [5, 14], value: 9.28, decimals: 2, estimated: true}
+  moisture: {tag: MX-333, title: Waste moisture, unit: "%", range: [10, 65], value: 36.7, estimated: true}
   secondary_air: {tag: FI-334, title: Secondary air, unit: Nm³/s, range: [0, 16], value: 10, measured: true}
   wall_absorption: {tag: QX-335, title: Heat uptake of the walls, unit: "%", range: [20, 120], value: 100, decimals: 0}
 

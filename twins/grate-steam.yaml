@@ -55,7 +55,7 @@ actuators:
   secondary_air: {tag: FC-414, title: Secondary air, unit: "%", range: [40, 160], lag_s: 15}
 
 disturbances:
-  moisture: {tag: MX-421, title: Waste moisture, unit: "%", range: [5, 60], value: 30}
+  moisture: {tag: MX-421, title: Waste moisture, unit: "%", range: [5, 60], value: 30, estimated: true}
   calorific_value: {tag: QX-422, title: Calorific value of the combustibles, unit: MJ/kg, range: [12, 30], value: 20.5}
   burnability: {tag: QX-423, title: Ease of burning, unit: "%", range: [20, 250], value: 100, decimals: 0}
   leak_air: {tag: FX-424, title: Leak air, unit: Nm³/s, range: [0, 10], value: 1.5}

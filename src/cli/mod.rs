@@ -15,6 +15,7 @@ pub mod run;
 pub mod run_args;
 mod send;
 pub mod serve;
+mod shadow;
 mod simulate;
 mod status;
 pub mod table_args;
@@ -51,6 +52,7 @@ enum Command {
     Simulate(simulate::Args),
     Drill(drill::Args),
     Compare(compare::Args),
+    Shadow(shadow::Args),
     Serve(serve::Args),
     Status(status::Args),
     Send(send::Args),
@@ -82,6 +84,7 @@ fn dispatch(command: Option<Command>) -> anyhow::Result<()> {
         Some(Command::Compare(args)) => compare::run(&args),
         Some(Command::Twin(args)) => twin::run(&args),
         Some(Command::Drill(args)) => drill::run(args),
+        Some(Command::Shadow(args)) => shadow::run(args),
         Some(Command::Serve(args)) => serve::run(args),
         Some(Command::Status(args)) => status::run(args),
         Some(Command::Send(args)) => send::run(args),

@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::drill::{DrillFile, library, results};
 use crate::twin::Twin;
 use crate::ui::picker::{Group, Item, Picker};
-use crate::{catalog, ui};
+use crate::{catalog, link, ui};
 
 /// The arguments of the subcommand that the user chose; `None` if the user left.
 pub fn choose() -> Result<Option<Vec<String>>> {
@@ -32,6 +32,11 @@ pub fn picker() -> Result<Picker> {
             name: "Drills",
             about: "Handle an upset and get a score; begin with the tour",
             items: drills()?,
+        },
+        Group {
+            name: "Shadow mode",
+            about: "Watch a plant beside its twin, read-only",
+            items: vec![shadow_demo()],
         },
     ]))
 }
@@ -82,4 +87,16 @@ fn twin(name: &str) -> Result<Item> {
             .collect(),
         title: twin.title,
     })
+}
+
+fn shadow_demo() -> Item {
+    Item {
+        name: link::DEMO.to_owned(),
+        title: "A simulated recording".to_owned(),
+        about: "Wet waste reaches a grate, and later its O2 analyser drifts. The twin finds both, \
+                and shows what an advanced controller would do."
+            .to_owned(),
+        arguments: vec!["shadow".to_owned(), link::DEMO.to_owned()],
+        scenarios: Vec::new(),
+    }
 }

@@ -10,12 +10,13 @@ use anyhow::{Context, Result, bail, ensure};
 use nix::sys::signal::Signal;
 use nix::unistd;
 
-use super::Failed;
+use super::{Failed, shadow};
 use crate::catalog;
 use crate::engine::command::parse_speed;
 use crate::engine::load;
 
 use crate::host::{self, Access, Grantee, Host, Role, Session, Simulation};
+use crate::link::{self, Link};
 use crate::record::folder::{logs_root, parse_name};
 use crate::record::{RunFolder, RunMode, Setup};
 use crate::words::parse_duration_s;
@@ -185,9 +186,13 @@ fn detach() -> Result<()> {
 }
 
 fn open(args: &Args) -> Result<Host> {
+    let speed = match link::is_link(&args.source) {
+        true => shadow::speed(&Link::open(&args.source)?, args.speed)?,
+        false => args.speed.unwrap_or(1.0),
+    };
     let options = host::Options {
         name: Some(args.name.clone()),
-        speed: args.speed.unwrap_or(1.0),
+        speed,
         resumed_speed: args.speed,
         paused: args.paused,
         access: args.sharing.access(),
@@ -210,6 +215,17 @@ fn open(args: &Args) -> Result<Host> {
 }
 
 fn new_session(args: &Args) -> Result<Box<dyn Session>> {
+    if link::is_link(&args.source) {
+        ensure!(
+            args.scenario.is_none() && args.seed.is_none(),
+            "a link brings its own plant; --scenario and --seed are for a twin"
+        );
+        return Ok(Box::new(shadow::start(
+            Link::open(&args.source)?,
+            args.scheme.as_deref(),
+            None,
+        )?));
+    }
     let (scheme, scenario) = (args.scheme.clone(), args.scenario.clone());
     let usual = load::Setup::default();
     let start = load::Setup {

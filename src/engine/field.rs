@@ -107,6 +107,11 @@ impl Field {
         self.sensors[measurement].shift(change);
     }
 
+    /// Puts an actuator where a real plant's position feedback says that it is.
+    pub fn place_actuator(&mut self, twin: &Twin, actuator: usize, position: f64) {
+        self.drives[actuator] = Drive::new(&twin.actuators[actuator], position, twin.scan_s);
+    }
+
     /// Reads the instruments at `panel.time_s`.
     pub fn measure(&mut self, twin: &Twin, panel: &mut Panel) -> Result<(), String> {
         self.read_truth(twin, panel)?;

@@ -162,6 +162,21 @@ impl Engine {
         state.halt_on(advanced, reporter.time_s)
     }
 
+    /// Takes a loop's setpoint from the plant that is being observed.
+    pub fn follow_setpoint(&mut self, loop_index: usize, value: f64) {
+        self.state.control.setpoints[loop_index] = crate::math::ramp::Ramp::steady(value);
+    }
+
+    /// Goes on with another field, even if the model of the last one has failed.
+    pub fn restart_field(&mut self, field: Field) {
+        (self.state.field, self.state.stopped) = (field, None);
+    }
+
+    /// Lets time pass in which nothing was observed.
+    pub fn skip_scans(&mut self, scans: u64) {
+        self.state.scans_done += scans;
+    }
+
     fn begin_scan<'a>(&mut self, events: &'a mut Vec<Event>) -> Result<Reporter<'a>, Stopped> {
         if let Some(stopped) = &self.state.stopped {
             return Err(stopped.clone());

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::run::Applied;
-use super::{Command, Engine, Mode, Refusal, Visibility};
+use super::{Command, Engine, Field, Mode, Refusal, Stopped, Visibility};
 use crate::twin::{Quantity, Signal};
 use crate::words::number_text;
 
@@ -70,6 +70,17 @@ impl Engine {
             fork.scans_done() + self.twin.scan_at(horizon_s).clamp(1, LONGEST_HORIZON_SCANS);
         Ok(record(fork, &VecDeque::new(), end_scan))
     }
+
+    /// Runs this fork for `horizon_s`, with `steer` adjusting its field before each scan.
+    pub fn steered_outlook(mut self, horizon_s: f64, mut steer: impl FnMut(&mut Field)) -> Outlook {
+        let scans = self.twin.scan_at(horizon_s).clamp(1, LONGEST_HORIZON_SCANS);
+        let mut recorder = Recorder::new(&self, self.scans_done() + scans);
+        let outcome = (0..scans).try_for_each(|_| {
+            steer(&mut self.state.field);
+            self.scan(&mut Vec::new()).map(|()| recorder.take(&self))
+        });
+        recorder.finish(&self, outcome)
+    }
 }
 
 /// The recent past of a run, cut loose from it.
@@ -129,24 +140,10 @@ fn record(mut fork: Engine, applied: &VecDeque<Applied>, end_scan: u64) -> Outlo
             Setpoint { .. } | Disturb { .. } | Fault(_) | Clear(_) | Reset(_)
         )
     };
-    let totals_before = fork.totals().to_vec();
     let outcome = fork.replay(applied, end_scan, same_for_all, |engine| {
         recorder.take(engine)
     });
-    let Recorder {
-        mut outlook, scans, ..
-    } = recorder;
-    for item in &mut outlook.loops {
-        item.rms_deviation = (item.rms_deviation / scans.max(1) as f64).sqrt();
-    }
-    outlook.totals = fork
-        .totals()
-        .iter()
-        .zip(totals_before)
-        .map(|(after, before)| after - before)
-        .collect();
-    outlook.stopped = outcome.err().map(|stopped| stopped.0);
-    outlook
+    recorder.finish(&fork, outcome)
 }
 
 struct Recorder {
@@ -159,6 +156,7 @@ struct Recorder {
     was_outside: Vec<[bool; 2]>,
     was_tripped: Vec<bool>,
     had_fallen_back: bool,
+    totals_before: Vec<f64>,
 }
 
 impl Recorder {
@@ -182,7 +180,19 @@ impl Recorder {
                 .map(|index| fork.state.interlocks.is_tripped(index))
                 .collect(),
             had_fallen_back: fork.state.control.has_fallen_back(),
+            totals_before: fork.totals().to_vec(),
         }
+    }
+
+    fn finish(self, fork: &Engine, outcome: Result<(), Stopped>) -> Outlook {
+        let mut outlook = self.outlook;
+        for item in &mut outlook.loops {
+            item.rms_deviation = (item.rms_deviation / self.scans.max(1) as f64).sqrt();
+        }
+        let totals = fork.totals().iter().zip(self.totals_before);
+        outlook.totals = totals.map(|(after, before)| after - before).collect();
+        outlook.stopped = outcome.err().map(|stopped| stopped.0);
+        outlook
     }
 
     fn take(&mut self, engine: &Engine) {

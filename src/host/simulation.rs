@@ -240,6 +240,19 @@ pub fn look_ahead(
     choices: &[Vec<String>],
     horizon_s: f64,
 ) -> Result<StudyJob, String> {
+    look_ahead_with(choices, horizon_s, move |commands, horizon_s| {
+        engine
+            .look_ahead(commands, horizon_s)
+            .map_err(|refusal| refusal.reason)
+    })
+}
+
+/// The same, where `fork` gives the outlook after some commands.
+pub fn look_ahead_with(
+    choices: &[Vec<String>],
+    horizon_s: f64,
+    fork: impl Fn(&[Command], f64) -> Result<Outlook, String> + Send + 'static,
+) -> Result<StudyJob, String> {
     if choices.len() > MOST_CHOICES
         || choices
             .iter()
@@ -253,12 +266,10 @@ pub fn look_ahead(
     let parse = |choice: &Vec<String>| choice.iter().map(|line| line.parse()).collect();
     let choices: Vec<Vec<Command>> = choices.iter().map(parse).collect::<Result<_, String>>()?;
     Ok(Box::new(move || {
-        let outlooks = choices
+        choices
             .iter()
-            .map(|commands| engine.look_ahead(commands, horizon_s));
-        outlooks
-            .collect::<Result<_, _>>()
-            .map_err(|refusal| refusal.reason)
+            .map(|commands| fork(commands, horizon_s))
+            .collect()
     }))
 }
 

@@ -9,17 +9,29 @@ use serde::Deserialize;
 use super::modbus::ModbusSource;
 use super::opcua::OpcUaSource;
 use super::point::{Address, Point};
+use crate::input::table::Options;
 
+/// The newest link format that this release reads.
+pub const FORMAT: u64 = 1;
 pub const MAX_SIGNALS: usize = 500;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct LinkSpec {
+    #[serde(default)]
+    pub format: u64,
     /// A built-in name, or the path of a twin file from the link file's folder.
     pub twin: String,
     /// Shown wherever the run is, to say what the data is.
     #[serde(default)]
     pub title: Option<String>,
+    /// The scheme that gives advice.
+    pub scheme: Option<String>,
+    /// The scheme that is most like the plant's own control system.
+    pub plant_scheme: Option<String>,
+    pub advice_every_s: Option<f64>,
+    /// The disturbances to estimate, in place of the twin's choice.
+    pub estimate: Option<Vec<String>>,
     pub source: Source,
     pub signals: IndexMap<String, Point>,
 }
@@ -32,10 +44,20 @@ pub enum Source {
     File(FileSource),
 }
 
+/// Its other keys are the table reader's, which `Link` reads and checks.
 #[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct FileSource {
     pub path: PathBuf,
+    /// How fast a console plays it at first.
+    pub speed: Option<f64>,
+    /// The longest gap between rows that is not an outage.
+    pub stale_after_s: Option<f64>,
+    #[serde(skip)]
+    pub options: Box<Options>,
+}
+
+impl FileSource {
+    pub const OWN_KEYS: [&str; 3] = ["path", "speed", "stale_after_s"];
 }
 
 #[derive(Deserialize)]

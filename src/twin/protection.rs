@@ -36,7 +36,6 @@ pub enum AlarmKind {
     Trip(usize),
     /// Raised from outside the engine, through `Engine::set_external_alarm`.
     #[default]
-    #[serde(skip_deserializing)]
     External,
 }
 
@@ -45,7 +44,7 @@ pub enum AlarmKind {
 pub struct Alarm {
     #[serde(skip)]
     pub name: String,
-    #[serde(rename = "signal")]
+    #[serde(default, rename = "signal")]
     pub signal_name: String,
     pub kind: AlarmKind,
     #[serde(rename = "limit")]
@@ -73,8 +72,8 @@ pub struct Alarm {
     pub signal: Option<Signal>,
     #[serde(skip)]
     pub limit: f64,
-    /// Such as `TIC-101 Furnace inlet above 127 °C`.
-    #[serde(skip)]
+    /// Such as `TIC-101 Furnace inlet above 127 °C`. Only an external alarm gives its own.
+    #[serde(default)]
     pub message: String,
 }
 
@@ -206,6 +205,19 @@ impl Twin {
 
     fn link_alarm(&self, alarm: &mut Alarm) -> Result<(), FileError> {
         let refuse = |key: &str, reason: String| self.error(&["alarms", &alarm.name, key], reason);
+        if alarm.kind == AlarmKind::External {
+            alarm.signal = self.find_signal(&alarm.signal_name).ok();
+            return Ok(());
+        }
+        if alarm.signal_name.is_empty() {
+            return Err(refuse("signal", "missing key `signal`".to_owned()));
+        }
+        if !alarm.message.is_empty() {
+            return Err(refuse(
+                "message",
+                "it is made from the signal and the limit".to_owned(),
+            ));
+        }
         let signal = self
             .find_signal(&alarm.signal_name)
             .map_err(|reason| refuse("signal", reason))?;

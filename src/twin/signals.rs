@@ -133,6 +133,9 @@ pub struct Disturbance {
     /// Whether the plant has an instrument for it. If not, controllers are given `value` always.
     #[serde(default)]
     pub measured: bool,
+    /// Whether shadow mode estimates it when the link does not read it. If not, `value` is assumed.
+    #[serde(default)]
+    pub estimated: bool,
 }
 
 /// A first-order Gauss–Markov process that the model uses as it sees fit.

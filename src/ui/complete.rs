@@ -34,9 +34,7 @@ pub fn verbs(
             ("seek", _) => false,
             ("try", _) => true,
             ("hint" | "diagnose" | "retry", mode) => mode == RunMode::Drill && role > Role::Viewer,
-            ("mode" | "sp" | "op" | "disturb" | "fault" | "clear" | "reset", RunMode::Shadow) => {
-                false
-            }
+            ("mode" | "sp" | "op" | "disturb" | "fault" | "reset", RunMode::Shadow) => false,
             _ => role > Role::Viewer,
         })
 }

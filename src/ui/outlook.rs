@@ -15,6 +15,7 @@ use super::theme::{MUTED, STRONG};
 use super::{View, Window, readout, strip};
 use crate::engine::outlook::Outlook;
 use crate::host::protocol::{Reply, Study};
+use crate::record::RunMode;
 use crate::twin::Signal;
 
 /// One course of action.
@@ -30,7 +31,10 @@ impl Choice {
         Self {
             name: "as now".to_owned(),
             command: None,
-            about: format!("Carry on under {}.", view.frame.scheme),
+            about: match view.mode() {
+                RunMode::Shadow => "Carry on under the plant's own control.".to_owned(),
+                _ => format!("Carry on under {}.", view.frame.scheme),
+            },
         }
     }
 
@@ -46,7 +50,7 @@ impl Choice {
             .twin
             .schemes
             .iter()
-            .filter(|scheme| scheme.name != *present)
+            .filter(|scheme| scheme.name != *present || view.mode() == RunMode::Shadow)
             .map(|scheme| Self {
                 name: scheme.name.clone(),
                 command: Some(format!("scheme {}{target}", scheme.name)),

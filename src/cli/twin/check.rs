@@ -5,15 +5,20 @@ use std::io::{self, Write};
 use crate::catalog;
 use crate::engine::load::Setup;
 
-/// Check a twin file: every key, and a steady start under each scheme and scenario
+/// Check a twin file and its steady starts, or read every signal of a link file once
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  stoker twin check my-plant.yaml")]
+#[command(
+    after_help = "Examples:\n  stoker twin check my-plant.yaml\n  stoker twin check line1-link.yaml"
+)]
 pub struct Args {
-    /// A twin file, or the name of a built-in twin
+    /// A twin file, a link file, or the name of a built-in twin
     file: String,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
+    if crate::link::is_link(&args.file) {
+        return super::check_link::run(&args.file);
+    }
     let twin = catalog::twin(&args.file)?;
     for scheme in &twin.schemes {
         for scenario in twin

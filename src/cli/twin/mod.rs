@@ -1,7 +1,9 @@
 //! `stoker twin`: look at, check and make twins.
 
+mod calibrate;
 mod check;
 mod identify;
+mod check_link;
 mod list;
 mod show;
 mod validate;
@@ -22,12 +24,14 @@ enum Command {
     Check(check::Args),
     Validate(validate::Args),
     Identify(identify::Args),
+    Calibrate(calibrate::Args),
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     match &args.command {
         Command::List(args) => list::run(args),
         Command::Show(args) => show::run(args),
+        Command::Calibrate(args) => calibrate::run(args),
         Command::Check(args) => check::run(args),
         Command::Validate(args) => validate::run(args),
         Command::Identify(args) => identify::run(args),

@@ -16,6 +16,7 @@ mod plant;
 mod region;
 mod region_map;
 mod replay;
+mod shadow;
 mod signals;
 mod terms;
 mod totals;
@@ -57,6 +58,11 @@ pub const WIDGETS: &[(&str, Make)] = &[
     ("region", |_| Box::new(region::Region)),
     ("region-map", |setup| Box::new(region_map::Map::new(setup))),
     ("replay", |_| Box::<replay::Replay>::default()),
+    ("shadow-advice", |_| Box::new(shadow::AdviceTable)),
+    ("shadow-estimates", |_| Box::new(shadow::Estimates)),
+    ("shadow-signals", |_| Box::<shadow::Signals>::default()),
+    ("shadow-status", |_| Box::new(shadow::Status)),
+    ("shadow-trend", |_| Box::new(shadow::Trend)),
     ("signals", |setup| Box::new(signals::Signals::new(setup))),
     ("terms", |_| Box::new(terms::Terms)),
     ("totals", |_| Box::new(totals::Totals)),
