@@ -1,7 +1,7 @@
 //! Studies of twins and of recorded data.
 
-pub mod chart;
 pub mod calibrate;
+pub mod chart;
 pub mod compare;
 pub mod diagnose;
 pub mod figures;

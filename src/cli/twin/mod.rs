@@ -2,8 +2,8 @@
 
 mod calibrate;
 mod check;
-mod identify;
 mod check_link;
+mod identify;
 mod list;
 mod show;
 mod validate;
