@@ -1,7 +1,10 @@
 //! The `linear` model: transfer functions and state space with dead times, wholly from the twin file.
 
 mod definition;
+mod matrices;
 mod model;
+mod path;
+mod place;
 
 use nalgebra::{DMatrix, DVector};
 
