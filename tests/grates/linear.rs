@@ -155,6 +155,8 @@ fn a_wrong_model_is_refused_with_its_line_and_what_is_allowed() {
             32,
             "`make_up`",
         ),
+        ("level: {kp: 4, ", "level: {", 27, "`level` has no `kp`"),
+        ("level: {kp: 4, ", "levle: {kp: 4, ", 29, "`level`"),
         ("mpc: {}", "mcp: {}", 32, "`mpc`"),
     ];
     for (old, new, line, hint) in cases {

@@ -9,7 +9,7 @@ use crate::control::pid::{Action, Pid, Terms};
 use crate::control::port::Port;
 use crate::input::yaml::FileError;
 use crate::plants::{Scheme, Sensed};
-use crate::twin::Twin;
+use crate::twin::{LEGACY, Twin};
 
 const NAME: &str = "legacy";
 
@@ -36,6 +36,7 @@ impl SingleLoops {
             Twin::find_loop,
             |_, _| Ok(()),
         )?;
+        require_gains(twin)?;
         let effects = Linearisation::of(twin)?.lasting_effect();
         let blocks = twin.loops.iter().enumerate().map(|(index, item)| {
             let effect = effects[(item.measurement, item.actuators[0])];
@@ -53,6 +54,26 @@ impl SingleLoops {
             blocks: blocks.collect::<Result<_, _>>()?,
         })
     }
+}
+
+/// Every other scheme falls back on this one, so a loop must not be left idle by an oversight.
+fn require_gains(twin: &Twin) -> Result<(), FileError> {
+    let tuning = &twin.schemes[LEGACY].tuning;
+    for (index, item) in twin.loops.iter().enumerate() {
+        let has_gain = tuning.iter().any(|(target, keys)| {
+            twin.find_loop(target) == Ok(index)
+                && keys.keys().any(|key| key.eq_ignore_ascii_case("kp"))
+        });
+        // A misspelt loop is reported as such when the tuning is applied.
+        if !has_gain && tuning.keys().all(|target| twin.find_loop(target).is_ok()) {
+            let name = &item.name;
+            let reason = format!(
+                "the loop `{name}` has no `kp`; add `{name}: {{kp: GAIN, ti: SECONDS}}` under `tuning`"
+            );
+            return Err(twin.error(&["schemes", NAME], reason));
+        }
+    }
+    Ok(())
 }
 
 #[typetag::serde(name = "single-loops")]
