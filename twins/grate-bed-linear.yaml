@@ -92,13 +92,13 @@ schemes:
   mpc:
     about: Constrained MPC with a Kalman filter; it keeps the arch above 850 °C
     tuning:
-      inlet_height: {tolerance: 0.02, drift: 0.02, noise: 0.0005}
+      inlet_height: {tolerance: 0.006, drift: 0.02, noise: 0.0005}
       outlet_height: {tolerance: 0.0005, drift: 0.001}
       steam: {tolerance: 0.5, drift: 8}
       all: {period: 10, horizon: 4000, moves: 12}
     settings:
       actuators:
-        feed: {tolerance: 2, speed_tolerance_per_s: 0.01}
+        feed: {tolerance: 2, speed_tolerance_per_s: 0.007}
         primary_air: {tolerance: 2, speed_tolerance_per_s: 0.01}
         high_pressure_air: {tolerance: 10, speed_tolerance_per_s: 0.02}
       limits:

@@ -84,21 +84,21 @@ schemes:
     about: Offset-free in steam and O2; the grate and prefiltered airs reject mirror disturbances
     settings: {pairing: swapped}
     tuning:
-      steam: {kp: 5, ti: 5200, filter: 30, grate_kp: 11.6, grate_td: 31}
-      o2: {kp: 0.5, ti: 100, filter: 30, air_kp: 8.7, air_td: 10}
-      all: {washout: 4800, secondary_ratio: -3, grate_setpoint: 100}
+      steam: {kp: 5.8, ti: 5200, filter: 38, grate_kp: 15, grate_td: 42}
+      o2: {kp: 4.5, ti: 1600, filter: 160, air_kp: 16, air_td: 97}
+      all: {washout: 2600, secondary_ratio: -2.4, grate_setpoint: 100}
   mpc:
     about: Constrained MPC with a Kalman filter; it plans two hours ahead and keeps O2 above its limit
     tuning:
-      steam: {tolerance: 2, drift: 1.5}
-      o2: {tolerance: 0.7, drift: 0.2}
+      steam: {tolerance: 1.8, drift: 1.5}
+      o2: {tolerance: 0.65, drift: 0.2}
       all: {period: 10, horizon: 7200, moves: 12}
     settings:
       actuators:
-        ram: {tolerance: 16, speed_tolerance_per_s: 2.5}
-        grate: {tolerance: 33, speed_tolerance_per_s: 3.2}
-        primary_air: {tolerance: 10, speed_tolerance_per_s: 0.41}
-        secondary_air: {tolerance: 30, speed_tolerance_per_s: 4}
+        ram: {tolerance: 24, speed_tolerance_per_s: 2.2}
+        grate: {tolerance: 42, speed_tolerance_per_s: 2.4}
+        primary_air: {tolerance: 20, speed_tolerance_per_s: 0.3}
+        secondary_air: {tolerance: 38, speed_tolerance_per_s: 2}
       limits:
         o2: {low: 6.7, tolerance: 0.1}
 

@@ -55,6 +55,51 @@ fn o2_is_still_held_with_one_air_in_manual() {
     }
 }
 
+/// How far true steam and O2 still swing, hours after a slug of fuel.
+fn late_swing(trial: &mut Trial) -> [f64; 2] {
+    trial.order("fault burnability fuel-slug").wait("6h");
+    let series = trial.record("2h", ["steam.true", "o2.true"]);
+    series.map(|values| highest(&values) - lowest(&values))
+}
+
+#[test]
+fn four_part_stays_stable_without_any_one_of_its_fast_actuators() {
+    for twin in ["grate-steam", "grate-steam-paper"] {
+        // A stuck actuator is noticed only once its command has strayed, so a small cycle remains.
+        // It must stay under the 5 t/h that raises an alarm.
+        for (loss, widest) in [
+            ("mode grate man", 0.5),
+            ("mode primary_air man", 0.5),
+            ("mode secondary_air man", 0.5),
+            ("fault grate stuck", 5.0),
+            ("fault primary_air stuck", 5.0),
+        ] {
+            let [steam, _] = late_swing(Trial::calm(twin, "four-part").order(loss));
+            assert!(steam < widest, "{twin}, {loss}: {steam}");
+        }
+    }
+}
+
+#[test]
+fn four_part_says_that_it_is_reduced_until_the_grate_is_back() {
+    let mut trial = Trial::calm("grate-steam", "four-part");
+    trial.order("mode grate man").wait("3m");
+    assert!(trial.insight().contains("gains cut: Grate speed"));
+    trial.order("mode grate auto").wait("30m");
+    assert!(!trial.insight().contains("Reduced"));
+}
+
+#[test]
+fn four_part_stays_stable_with_the_primary_air_at_either_limit() {
+    for (steam, limit) in [(38, 70.0), (75, 130.0)] {
+        let mut trial = Trial::calm("grate-steam", "four-part");
+        trial.order(&format!("sp steam {steam} over 2h")).wait("6h");
+        let [steam, o2] = late_swing(&mut trial);
+        assert!(steam < 0.5 && o2 < 0.1, "at {limit} %: {steam}, {o2}");
+        assert_near(trial.value("primary_air"), limit, 0.5);
+    }
+}
+
 #[test]
 fn with_the_ram_in_manual_the_mpc_does_not_chase_steam_with_the_airs() {
     let mut trial = Trial::calm("grate-steam", "mpc");

@@ -4,6 +4,10 @@
 //! 2. PD to the grate rejects disturbances that move steam and O2 in mirror image.
 //! 3. So does PD to the airs, through prefilters that make them act like a second grate.
 //! 4. The grate's setpoint is left to the operator, since the grate has no lasting effect.
+//!
+//! The parts lean on each other, which the paper does not discuss. Secondary air alone is no mirror,
+//! and the ram's gain is stable only beside the fast loop from steam. So a part fades out when the
+//! one that it needs is taken away.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,13 +17,20 @@ use super::{GRATE, NOMINAL, O2, PRIMARY_AIR, RAM, SECONDARY_AIR, STEAM};
 use crate::control::fade::Fade;
 use crate::control::filter::Lag;
 use crate::control::knob::Knob;
-use crate::control::pid::{Action, Pid, Terms};
+use crate::control::pid::{Action, Demand, Pid, Terms};
 use crate::control::port::Port;
 use crate::input::yaml::FileError;
+use crate::math::ramp::approach;
 use crate::plants::{Insight, Readiness, Scheme, Sensed};
 use crate::twin::Twin;
 
 const AIRS: [usize; 2] = [PRIMARY_AIR, SECONDARY_AIR];
+
+/// The share of its gain that a PI loop gives up while no fast actuator answers to steam.
+const GAIN_CUT: f64 = 0.65;
+/// A part comes back more slowly than it goes, since a stuck actuator seems to follow now and then.
+const FADE_OUT_S: f64 = 120.0;
+const FADE_IN_S: f64 = 900.0;
 
 /// Which error drives the grate; the other drives the fast air signal.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -59,6 +70,11 @@ pub struct FourPart {
     /// The nominal flow of each air.
     flows: [f64; 2],
     fades: [Fade; 2],
+    /// From 0 to 1, how far the ram's gain is cut and the fast air signal is faded out.
+    #[serde(default)]
+    ram_cut: f64,
+    #[serde(default)]
+    air_cut: f64,
 }
 
 impl FourPart {
@@ -92,7 +108,41 @@ impl FourPart {
             fast: 0.0,
             flows: [parameters.primary_air_flow, parameters.secondary_air_flow],
             fades: Default::default(),
+            ram_cut: 0.0,
+            air_cut: 0.0,
         })
+    }
+
+    /// The fast actuator that answers to steam.
+    fn ram_partner(&self) -> usize {
+        if self.grate_loop == STEAM {
+            GRATE
+        } else {
+            PRIMARY_AIR
+        }
+    }
+
+    fn fade_unsupported_parts(&mut self, ports: &[Port], step_s: f64) {
+        let in_charge = ports.iter().any(|port| port.free);
+        let lost = |actuator: usize| {
+            let port = &ports[actuator];
+            in_charge && (!port.free || port.achieved != port.previous)
+        };
+        let ram_alone = lost(self.ram_partner());
+        let no_mirror = ram_alone || lost(PRIMARY_AIR);
+        for (cut, wanted) in [
+            (&mut self.ram_cut, ram_alone),
+            (&mut self.air_cut, no_mirror),
+        ] {
+            let fade_s = if wanted { FADE_OUT_S } else { FADE_IN_S };
+            *cut = approach(*cut, f64::from(wanted), step_s / fade_s);
+        }
+    }
+
+    /// An air's command without the fast signal. It stops at the limit, so that the fast signal
+    /// can always leave it.
+    fn trimmed(&self, port: &Port) -> f64 {
+        (NOMINAL + self.trim).clamp(port.min, port.max)
     }
 
     /// The two airs as one actuator, for the O2 block. While tracking it follows their total flow.
@@ -133,7 +183,14 @@ impl Scheme for FourPart {
 
     fn control(&mut self, sensed: &Sensed<'_>, ports: &mut [Port]) -> Result<(), String> {
         let step_s = sensed.step_s;
-        self.main[STEAM].control(sensed.demand(STEAM), step_s, &mut ports[RAM]);
+        self.fade_unsupported_parts(ports, step_s);
+        // Without the grate's help, the primary air's inverse response upsets the O2 loop as well.
+        let o2_cut = self.ram_cut * f64::from(self.ram_partner() == GRATE);
+        let [steam, o2] = [(STEAM, self.ram_cut), (O2, o2_cut)].map(|(index, cut)| Demand {
+            gain_factor: 1.0 - GAIN_CUT * cut,
+            ..sensed.demand(index)
+        });
+        self.main[STEAM].control(steam, step_s, &mut ports[RAM]);
         let grate_demand = sensed.demand(self.grate_loop);
         self.to_grate.drive(
             grate_demand,
@@ -148,14 +205,19 @@ impl Scheme for FourPart {
             &self.main[self.air_loop],
             step_s,
         );
-        self.fast = signal - self.washed_out.step(signal, self.washout_s, step_s);
+        let wanted = signal - self.washed_out.step(signal, self.washout_s, step_s);
+        // The secondary air mirrors only what the primary has room to do.
+        let primary = &ports[PRIMARY_AIR];
+        let base = self.trimmed(primary);
+        self.fast = ((1.0 - self.air_cut) * wanted).clamp(primary.min - base, primary.max - base);
         let fast = [self.fast, self.secondary_ratio * self.fast];
         let mut trim = self.trim_port(ports, fast);
-        self.main[O2].control(sensed.demand(O2), step_s, &mut trim);
+        self.main[O2].control(o2, step_s, &mut trim);
         self.trim = trim.command;
-        for ((air, fade), fast) in AIRS.into_iter().zip(&mut self.fades).zip(fast) {
+        for (index, air) in AIRS.into_iter().enumerate() {
             let port = &mut ports[air];
-            fade.follow(NOMINAL + self.trim + fast, step_s, port);
+            let law = self.trimmed(port) + fast[index];
+            self.fades[index].follow(law, step_s, port);
             port.command = port.command.clamp(port.min, port.max);
         }
         Ok(())
@@ -219,7 +281,7 @@ impl Scheme for FourPart {
     fn insight(&self, twin: &Twin) -> Vec<Insight> {
         let title = |index: usize| &twin.controlled(index).title;
         let secondary = self.secondary_ratio * self.fast;
-        vec![
+        let mut lines = vec![
             Insight::new(
                 "Air trim",
                 format!("{:+.1} % on both airs, holding O2", self.trim),
@@ -240,6 +302,18 @@ impl Scheme for FourPart {
                     title(self.grate_loop)
                 ),
             ),
-        ]
+        ];
+        let without = |actuator: usize| {
+            let title = &twin.actuators[actuator].title;
+            format!("{title} was in manual or did not follow")
+        };
+        if self.ram_cut > 0.5 {
+            let text = format!("fast air off, gains cut: {}", without(self.ram_partner()));
+            lines.insert(0, Insight::new("Reduced", text));
+        } else if self.air_cut > 0.5 {
+            let text = format!("fast air off: {}", without(PRIMARY_AIR));
+            lines.insert(0, Insight::new("Reduced", text));
+        }
+        lines
     }
 }
