@@ -56,23 +56,27 @@ impl Trial {
         self
     }
 
-    /// Calls `each_scan` after every scan. A command that is refused is an error.
-    pub fn watch(&self, duration_s: f64, mut each_scan: impl FnMut(&Engine)) -> Result<()> {
+    /// Whether the plant has a steady state at the starting values.
+    pub fn can_start(&self) -> bool {
+        self.engine().is_ok()
+    }
+
+    fn engine(&self) -> Result<Engine> {
         let twin = &self.twin;
         let scheme = twin
             .find_scheme(&self.scheme)
             .map_err(|reason| anyhow!(reason))?;
         let point = load::starting_point(twin, scheme, &self.start)
             .map_err(|(name, reason)| anyhow!("{name}: {reason}"))?;
-        let engine = Engine::new(
-            twin.clone(),
-            &point,
-            self.seed.unwrap_or(0),
-            self.seed.is_some(),
-        )?;
-        let mut run = Run::new(engine, script::parse("experiment", &self.script)?)?;
+        let (seed, noise) = (self.seed.unwrap_or(0), self.seed.is_some());
+        Ok(Engine::new(twin.clone(), &point, seed, noise)?)
+    }
+
+    /// Calls `each_scan` after every scan. A command that is refused is an error.
+    pub fn watch(&self, duration_s: f64, mut each_scan: impl FnMut(&Engine)) -> Result<()> {
+        let mut run = Run::new(self.engine()?, script::parse("experiment", &self.script)?)?;
         let mut events = Vec::new();
-        for _ in 0..twin.scan_at(duration_s) {
+        for _ in 0..self.twin.scan_at(duration_s) {
             while let Some(line) = run.due() {
                 if let Err(refusal) = run.apply(&line.command, line.visibility) {
                     bail!("`{}` was refused: {refusal}", line.command);

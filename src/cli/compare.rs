@@ -96,7 +96,7 @@ pub fn run(args: &Args) -> Result<()> {
         &summary,
         Some(&Courses {
             twin: &study.twin,
-            seed: seeds[0],
+            seed: study.noise.then_some(seeds[0]),
             traces,
         }),
     )

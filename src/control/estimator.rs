@@ -55,8 +55,7 @@ impl Estimator {
             )
             * plant.b.transpose();
         for wander in &model.wanders {
-            let renewed = 1.0 - (-2.0 * period_s / wander.tau_s).exp();
-            process[(wander.state, wander.state)] += wander.sigma.powi(2) * renewed;
+            process[(wander.state, wander.state)] += wander.fresh_variance(period_s);
         }
         let measurement = diagonal(model.outputs.iter().map(|output| output.noise.powi(2)));
         let drifts = choose_drifts(&model, &plant, &process, &measurement)?;

@@ -1,5 +1,8 @@
 //! What a model-based controller is told about its plant.
 
+use nalgebra::DMatrix;
+
+use crate::math::riccati::{self, RiccatiError};
 use crate::math::sampled::Sampled;
 
 /// The most states that a controller's model may have, those for lags and dead times included.
@@ -52,6 +55,13 @@ pub struct Wander {
     pub tau_s: f64,
 }
 
+impl Wander {
+    /// The variance of what is new in it after `step_s`.
+    pub fn fresh_variance(&self, step_s: f64) -> f64 {
+        self.sigma.powi(2) * (1.0 - (-2.0 * step_s / self.tau_s).exp())
+    }
+}
+
 /// Why a controller cannot be designed. Each message says what to change.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum DesignError {
@@ -91,6 +101,24 @@ pub enum DesignError {
 }
 
 impl Model {
+    /// By output, the stationary variance that the `chosen` random disturbances cause in open loop.
+    pub fn open_loop_variances(
+        &self,
+        chosen: impl Fn(&Wander) -> bool,
+    ) -> Result<Vec<f64>, RiccatiError> {
+        let system = &self.plant.system;
+        let states = system.states();
+        let mut noise = DMatrix::zeros(states, states);
+        for wander in self.wanders.iter().filter(|wander| chosen(wander)) {
+            noise[(wander.state, wander.state)] = wander.fresh_variance(self.plant.step_s);
+        }
+        // With no input, the Riccati equation is the Lyapunov equation of the covariance.
+        let (no_input, weight) = (DMatrix::zeros(states, 1), DMatrix::identity(1, 1));
+        let covariance = riccati::discrete(&system.a.transpose(), &no_input, &noise, &weight)?.cost;
+        let of_outputs = &system.c * covariance * system.c.transpose();
+        Ok(of_outputs.diagonal().iter().copied().collect())
+    }
+
     /// The number of scans in a control period, if the model at that period is small enough.
     pub fn scans_in(&self, period_s: f64) -> Result<usize, DesignError> {
         let scan_s = self.plant.step_s;

@@ -1,6 +1,8 @@
 //! The schemes of `grate-bed` and `grate-bed-linear`, on the paper's test: a loss of 5 t/h of steam.
 
 use stoker::catalog;
+use stoker::engine::tune_from_file;
+use stoker::plants::general::LqiScheme;
 
 use crate::support::assert_near;
 use crate::trial::{Trial, assert_within_percent, highest, lowest, variant};
@@ -35,6 +37,22 @@ fn steam_drop(name: &str, scheme: &str, overrides: &str) -> [f64; 4] {
 }
 
 #[test]
+fn the_published_twin_loads_with_scipys_gains() {
+    let twin = catalog::twin("grate-bed-linear").unwrap();
+    let mut scheme = LqiScheme::new(&twin).unwrap();
+    tune_from_file(&twin, twin.find_scheme("lqi").unwrap(), &mut scheme).unwrap();
+    let gains = scheme.gains().unwrap();
+    for (index, proportional, integral) in [
+        (0, 238.17229875, 1.2337739939),
+        (1, -1292.8992717, -6.8141963403),
+        (2, -0.0106190071, -8.3453596765e-3),
+    ] {
+        assert_within_percent(gains.proportional[(index, index)], proportional, 1e-4);
+        assert_within_percent(gains.integral[(index, index)], integral, 1e-4);
+    }
+}
+
+#[test]
 fn the_responses_match_an_independent_prototype() {
     let cases = [
         (
@@ -66,7 +84,7 @@ fn the_responses_match_an_independent_prototype() {
 #[test]
 fn on_the_nonlinear_twin_high_pressure_air_ends_up_carrying_the_whole_correction() {
     for (scheme, overrides) in [("lqi", ""), ("lqi", GENTLE), ("mpc", "")] {
-        let [.., peak_primary, last] = dbg!(steam_drop("grate-bed", scheme, overrides));
+        let [.., peak_primary, last] = steam_drop("grate-bed", scheme, overrides);
         assert!(peak_primary > 0.05, "{scheme} moves both airs");
         assert_within_percent(last, -3.584, 1.0);
     }

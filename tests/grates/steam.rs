@@ -1,7 +1,6 @@
 //! The `grate-steam` physics against an independent prototype of its equations, and its balances.
 
 use stoker::catalog;
-use stoker::math::riccati;
 use stoker::plants::general::Linearisation;
 
 use crate::support::assert_near;
@@ -126,25 +125,9 @@ fn the_linearised_spread_is_the_prototypes() {
         .unwrap()
         .model(&twin, &[0, 1])
         .unwrap();
-    let system = &model.plant.system;
-    let mut noise = system.a.clone() * 0.0;
-    for wander in &model.wanders {
-        noise[(wander.state, wander.state)] =
-            wander.sigma.powi(2) * (1.0 - (-2.0 / wander.tau_s).exp());
-    }
-    // With no input, the Riccati equation is the Lyapunov equation of the covariance.
-    let none = system.b.columns(0, 1) * 0.0;
-    let covariance = riccati::discrete(
-        &system.a.transpose(),
-        &none,
-        &noise,
-        &nalgebra::dmatrix![1.0],
-    )
-    .unwrap()
-    .cost;
-    let variances = &system.c * covariance * system.c.transpose();
-    assert_within_percent(variances[(0, 0)].sqrt(), 2.875, 0.5);
-    assert_within_percent(variances[(1, 1)].sqrt(), 0.7075, 0.5);
+    let variances = model.open_loop_variances(|_| true).unwrap();
+    assert_within_percent(variances[0].sqrt(), 2.875, 0.5);
+    assert_within_percent(variances[1].sqrt(), 0.7075, 0.5);
 }
 
 #[test]

@@ -26,24 +26,33 @@ fn study(name: &str, title: &str) -> impl Fn(&str) -> f64 + use<> {
 #[test]
 fn each_scheme_cuts_the_spread_as_the_prototype_did_and_the_mpc_most() {
     let cut = study("grate-steam", "Cut in σ");
+    // The figure for `four-part` is from the spectrum of the linearised loop, computed with NumPy.
     for (scheme, steam, o2) in [
         ("legacy", 68.0, 27.0),
-        ("four-part", 61.0, 19.0),
-        ("four-part, paper's pairing", 47.0, 23.0),
+        ("four-part", 70.0, 26.0),
+        ("paper's pairing", 47.0, 23.0),
     ] {
         assert_near(cut(&format!("Steam, {scheme}")), steam, 5.0);
         assert_near(cut(&format!("O2, {scheme}")), o2, 5.0);
     }
     assert!(cut("Steam, four-part") >= 55.0 && cut("O2, four-part") >= 18.0);
     assert!(cut("Steam, mpc") >= 80.0 && cut("O2, mpc") >= 33.0);
-    assert!(cut("Most travel of an actuator, mpc of legacy") <= 100.0);
+    assert!(cut("Travel, mpc of legacy, at most") <= 100.0);
 }
 
 #[test]
-#[ignore = "simulates 75 days of plant time"]
+fn mirror_disturbances_carry_the_papers_share_of_the_variance() {
+    let share = study("grate-steam", "Share of variance");
+    assert_near(share("Steam"), 74.0, 0.5);
+    assert_near(share("O2"), 93.0, 0.5);
+}
+
+#[test]
+#[ignore = "simulates 80 days of plant time"]
 fn offset_free_o2_and_then_the_mpc_carry_more_load() {
     let highest = study("grate-steam", "Highest steam setpoint");
-    assert!(highest("Legacy") < highest("Four-part") && highest("Four-part") < highest("MPC"));
+    let loads = ["Legacy", "Legacy, O2 raised", "Four-part", "MPC"].map(&highest);
+    assert!(loads.is_sorted_by(|a, b| a < b), "{loads:?}");
     // The ram at full speed feeds half as much again as at 56 t/h.
     assert!(highest("MPC") < 1.5 * 56.0);
 }

@@ -32,7 +32,8 @@ type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 /// How the loops went with one seed.
 pub struct Courses<'a> {
     pub twin: &'a Twin,
-    pub seed: u64,
+    /// `None` for a run without noise.
+    pub seed: Option<u64>,
     /// By scheme, then by loop.
     pub traces: Vec<Vec<Trace>>,
 }
@@ -155,11 +156,8 @@ fn draw_course(area: &Area<'_>, courses: &Courses<'_>, loop_index: usize) -> Res
         (60.0, "minutes")
     };
     let label = courses.twin.controlled(loop_index);
-    let title = format!(
-        "{}, seed {}",
-        titled(&label.name, &printable(&label.unit)),
-        courses.seed
-    );
+    let mut title = titled(&label.name, &printable(&label.unit));
+    title.extend(courses.seed.map(|seed| format!(", seed {seed}")));
     let mut chart = ChartBuilder::on(area)
         .caption(title, (FONT, 17))
         .margin(8)
@@ -224,6 +222,7 @@ fn draw_seeds(area: &Area<'_>, measure: &Measure, schemes: &[String]) -> Result<
     let mut chart = ChartBuilder::on(area)
         .caption(title, (FONT, 17))
         .margin(8)
+        .margin_right(24)
         .x_label_area_size(36)
         .y_label_area_size(104)
         .build_cartesian_2d(range, schemes.len() as f64 - 0.5..-0.5)?;

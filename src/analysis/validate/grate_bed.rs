@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::{Experiment, Finding};
+use super::{Experiment, Finding, rounded};
 use crate::analysis::series::{deviation, mean};
 use crate::analysis::trial::{Trial, peak_from};
 use crate::plants::general::Linearisation;
@@ -129,6 +129,8 @@ fn matrices(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
 
 fn steam_drop(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
     const WEIGHTS: &str = "The paper gives no weights; ours are assumed.";
+    const NO_RIVAL: &str = "The paper finds single loops insufficient but runs none. \
+        The plant is triangular, and well-paired PI loops do well on it.";
     let respond = |scheme| {
         let trial = Trial::new(twin, scheme).script("0 disturb steam_offset -5");
         trial.record(
@@ -143,20 +145,26 @@ fn steam_drop(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
             .sum::<f64>()
     };
     let [errors, primary, high_pressure] = respond("lqi")?;
-    let (lqi, legacy, mpc) = (
-        integral(&errors),
-        integral(&respond("legacy")?[0]),
-        integral(&respond("mpc")?[0]),
-    );
-    let left = errors
-        .last()
-        .map_or(f64::NAN, |error| (1000.0 * error.abs()).round() / 1000.0);
+    let (lqi, legacy) = (integral(&errors), integral(&respond("legacy")?[0]));
+    let left = errors.last().map_or(f64::NAN, |&error| rounded(error));
+    let helps = |what: &str, air: &[f64]| {
+        Finding::at_least(what, "Nm³/s", "it helps", peak_from(air, air[0]), 0.1)
+            .calibrated(WEIGHTS)
+    };
+    let ours = format!("{lqi:.0} / {legacy:.0}");
     Ok(vec![
         Finding::near("Error left under LQI", "t/h", 0.0, left, 0.01),
-        Finding::at_least("Peak move of primary air", "Nm³/s", "it helps", peak_from(&primary, primary[0]), 0.1).calibrated(WEIGHTS),
-        Finding::at_least("Peak move of high-pressure air", "Nm³/s", "it helps", peak_from(&high_pressure, high_pressure[0]), 0.1).calibrated(WEIGHTS),
-        Finding::claim("Integrated error, LQI / PI / MPC", "t/h·s", "LQI better", format!("{lqi:.0} / {legacy:.0} / {mpc:.0}"), "LQI < PI", lqi < legacy)
-            .calibrated(WEIGHTS)
-            .if_missed("The paper finds single loops insufficient but runs none. The plant is triangular, and well-paired PI loops do well on it."),
+        helps("Primary air's move", &primary),
+        helps("High-pressure air's move", &high_pressure),
+        Finding::claim(
+            "∫ error, LQI / PI",
+            "t/h·s",
+            "LQI less",
+            ours,
+            "LQI < PI",
+            lqi < legacy,
+        )
+        .calibrated(WEIGHTS)
+        .if_missed(NO_RIVAL),
     ])
 }

@@ -3,14 +3,14 @@
 
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use rayon::prelude::*;
 
-use super::{Experiment, Finding};
-use crate::analysis::series::{deviation, mean};
+use super::{Experiment, Finding, rounded};
+use crate::analysis::series::{deviation, extremes, mean};
 use crate::analysis::trial::{Trial, variant};
-use crate::engine::{Engine, load};
-use crate::twin::{Start, Twin};
+use crate::plants::general::Linearisation;
+use crate::twin::Twin;
 
 pub const EXPERIMENTS: &[Experiment] = &[
     Experiment {
@@ -30,7 +30,7 @@ pub const EXPERIMENTS: &[Experiment] = &[
         run: rejection,
     },
     Experiment {
-        title: "Highest steam setpoint with O2 under 6 % for at most 1 % of the time (section 5)",
+        title: "Highest steam setpoint with O2 under 6 % at most 1 % of the time",
         run: highest_load,
     },
 ];
@@ -68,9 +68,8 @@ fn last(values: &[f64]) -> f64 {
 
 fn steps(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
     let minutes = |scan: Option<usize>| scan.unwrap_or_default() as f64 * twin.scan_s / 60.0;
-    let lowest = |values: &[f64]| values.iter().copied().fold(0.0, f64::min);
-    let lasting_percent =
-        |values: &[f64]| 100.0 * last(values).abs() / values.iter().copied().fold(0.0, f64::max);
+    let peak = |values: &[f64]| extremes(values).1;
+    let lasting_percent = |values: &[f64]| rounded(100.0 * last(values).abs() / peak(values));
     let [ram, _] = step(twin, "ram")?;
     let [grate, _] = step(twin, "grate")?;
     let [air_steam, air_o2] = step(twin, "primary_air")?;
@@ -80,7 +79,6 @@ fn steps(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
         ram.iter()
             .rposition(|change| (change / last(&ram) - 1.0).abs() > 0.05),
     );
-    let peak = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
     let findings = [
         Finding::near(
             "Ram: steam starts to rise after",
@@ -91,37 +89,37 @@ fn steps(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
         ),
         Finding::near("Ram: steam within 5 % after", "min", 100.0, settling, 15.0),
         Finding::at_most(
-            "Grate: lasting steam, of its peak",
+            "Grate: lasting steam, of peak",
             "%",
             0.0,
             lasting_percent(&grate),
             1.0,
         ),
         Finding::at_most(
-            "Primary air: lasting steam, of its peak",
+            "Primary: lasting steam, of peak",
             "%",
             "small",
             lasting_percent(&air_steam),
             15.0,
         ),
         Finding::at_most(
-            "Primary air: O2 at first",
+            "Primary: O2 at first",
             "vol-%",
             "falls",
-            lowest(&air_o2),
+            extremes(&air_o2).0,
             -0.1,
         ),
         Finding::at_least(
-            "Primary air: O2 in the end",
+            "Primary: O2 in the end",
             "vol-%",
             "rises",
             last(&air_o2),
             0.1,
         ),
         Finding::at_most(
-            "Secondary air: peak, of the primary's",
+            "Secondary: peak, of primary's",
             "%",
-            "much lower",
+            "lower",
             100.0 * peak(&secondary) / peak(&air_steam),
             50.0,
         ),
@@ -173,26 +171,22 @@ fn spread(twin: &Twin, trial: &Trial) -> Result<Spread> {
     })
 }
 
-fn open_loop(twin: &Arc<Twin>) -> Result<Spread> {
-    spread(twin, &Trial::new(twin, "legacy").script(OPEN_LOOP))
-}
-
+/// From the stationary variances of the linearised twin, which a day's sample only approaches.
 fn mirror_share(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
-    let only_mirror = variant(
-        twin,
-        "random: {calorific_value: {sigma: 0}, leak_air: {sigma: 0}}",
-    )?;
-    let (all, mirror) = (open_loop(twin)?.sigmas, open_loop(&only_mirror)?.sigmas);
-    let share = |index: usize| 100.0 * (mirror[index] / all[index]).powi(2);
-    let findings = [
-        Finding::near("Steam", "%", 74.0, share(0), 5.0),
-        Finding::near("O2", "%", 93.0, share(1), 5.0),
-    ];
-    Ok(findings
-        .map(|finding| {
-            finding.calibrated("The sizes of the random sources were fitted to these shares.")
-        })
-        .into())
+    const MIRROR_SOURCES: [&str; 3] = ["fast_burnability", "slow_burnability", "moisture"];
+    const FITTED: &str = "The sizes of the random sources were fitted to these shares.";
+    let model = Linearisation::of(twin)?
+        .model(twin, &[0, 1])
+        .map_err(|reason| anyhow!(reason))?;
+    let all = model.open_loop_variances(|_| true)?;
+    let mirror = model.open_loop_variances(|wander| {
+        MIRROR_SOURCES.contains(&twin.random[wander.source].name.as_str())
+    })?;
+    let share = |index: usize| 100.0 * mirror[index] / all[index];
+    Ok(vec![
+        Finding::near("Steam", "%", 74.0, share(0), 1.0).calibrated(FITTED),
+        Finding::near("O2", "%", 93.0, share(1), 1.0).calibrated(FITTED),
+    ])
 }
 
 fn offsets(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
@@ -201,12 +195,10 @@ fn offsets(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
         let series = Trial::new(twin, scheme)
             .script(&raise)
             .record(20.0 * HOUR_S, ["steam.error", "o2.error"])?;
-        Ok(series.map(|values| (1000.0 * last(&values)).round() / 1000.0 + 0.0))
+        Ok(series.map(|values| rounded(last(&values))))
     };
-    let ([legacy_steam, legacy_o2], [steam, o2]) = (
-        errors(twin, "legacy")?,
-        errors(&with_papers_pairing(twin)?, "four-part")?,
-    );
+    let ([legacy_steam, legacy_o2], [steam, o2]) =
+        (errors(twin, "legacy")?, errors(twin, "four-part")?);
     let invented = "The paper withholds its legacy controller; ours was made to behave so.";
     Ok(vec![
         Finding::near("Steam, four-part", "t/h", 0.0, steam, 0.05),
@@ -218,9 +210,9 @@ fn offsets(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
 
 fn rejection(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
     const MISSED: &str = "On this model the four-part scheme buys offset-free O2 with less rejection than legacy has. \
-        The paper's figures are its best runs, on a model that it does not print.";
+        The paper gives its best runs, on a model that it does not print.";
     const BEYOND: &str = "The paper proposes MPC and does not build it. Its filter knows the twin's random sources, which flatters it.";
-    let open = open_loop(twin)?.sigmas;
+    let open = spread(twin, &Trial::new(twin, "legacy").script(OPEN_LOOP))?.sigmas;
     let under = |twin: &Arc<Twin>, scheme| spread(twin, &Trial::new(twin, scheme));
     let cuts =
         |spread: &Spread| [0, 1].map(|index| 100.0 * (1.0 - spread.sigmas[index] / open[index]));
@@ -229,7 +221,7 @@ fn rejection(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
         ("legacy", cuts(&legacy)),
         ("four-part", cuts(&under(twin, "four-part")?)),
         (
-            "four-part, paper's pairing",
+            "paper's pairing",
             cuts(&under(&with_papers_pairing(twin)?, "four-part")?),
         ),
     ];
@@ -252,7 +244,7 @@ fn rejection(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
         Finding::at_least("Steam, mpc", "%", "not built", steam, 80.0),
         Finding::at_least("O2, mpc", "%", "not built", o2, 33.0),
         Finding::at_most(
-            "Most travel of an actuator, mpc of legacy",
+            "Travel, mpc of legacy, at most",
             "%",
             "not built",
             travel,
@@ -271,27 +263,24 @@ const LOAD_SEEDS: u64 = 6;
 const LOAD_RUN_S: f64 = 12.0 * HOUR_S;
 const LOAD_STEP_T_PER_H: f64 = 0.5;
 
-fn carries(twin: &Arc<Twin>, scheme: &str, steam: f64) -> Result<bool> {
-    let start = Start::from([("steam".to_owned(), steam)]);
-    let point = twin
-        .find_scheme(scheme)
-        .ok()
-        .and_then(|scheme| load::starting_point(twin, scheme, &start).ok());
-    if point.is_some_and(|point| Engine::new(twin.clone(), &point, 0, false).is_err()) {
+/// Whether the scheme holds this steam flow legally, with O2 at this setpoint.
+fn carries(twin: &Arc<Twin>, scheme: &str, steam: f64, o2: f64) -> Result<bool> {
+    let trial = Trial::new(twin, scheme)
+        .starting_at("steam", steam)
+        .starting_at("o2", o2);
+    if !trial.can_start() {
         return Ok(false);
     }
     let run = |seed| -> Result<[f64; 2]> {
-        let series = Trial::new(twin, scheme)
-            .starting_at("steam", steam)
+        let series = trial
+            .clone()
             .seed(seed)
             .record(WARM_UP_S + LOAD_RUN_S, TRUE_VALUES)?;
         let [steam, o2] = series
             .each_ref()
             .map(|values| &values[twin.scan_at(WARM_UP_S) as usize..]);
-        Ok([
-            mean(steam),
-            o2.iter().filter(|&&o2| o2 < LEGAL_O2).count() as f64 / o2.len() as f64,
-        ])
+        let illegal_scans = o2.iter().filter(|&&o2| o2 < LEGAL_O2).count();
+        Ok([mean(steam), illegal_scans as f64 / o2.len() as f64])
     };
     let runs: Vec<[f64; 2]> = (1..=LOAD_SEEDS)
         .into_par_iter()
@@ -302,61 +291,70 @@ fn carries(twin: &Arc<Twin>, scheme: &str, steam: f64) -> Result<bool> {
     Ok(illegal <= SHARE_ALLOWED && delivered >= SHARE_DELIVERED * steam)
 }
 
-/// By bisection over the setpoint's range; NaN if no setpoint in it will do.
-fn highest_setpoint(twin: &Arc<Twin>, scheme: &str) -> Result<f64> {
-    let [lowest, highest] = twin.loops[0].setpoint_range;
-    let setpoint = |step: i64| lowest + step as f64 * LOAD_STEP_T_PER_H;
-    let (mut carried, mut too_high) = (-1, ((highest - lowest) / LOAD_STEP_T_PER_H) as i64 + 1);
-    while too_high - carried > 1 {
-        let middle = (carried + too_high) / 2;
-        *if carries(twin, scheme, setpoint(middle))? {
-            &mut carried
+/// By bisection between the nominal setpoint and the highest; NaN if not even the nominal will do.
+fn highest_setpoint(twin: &Arc<Twin>, scheme: &str, o2: f64) -> Result<f64> {
+    let steam = &twin.loops[0];
+    let [nominal, highest] =
+        [steam.setpoint, steam.setpoint_range[1]].map(|flow| (flow / LOAD_STEP_T_PER_H) as u32);
+    let (mut untried, mut best) = (nominal..highest + 1, f64::NAN);
+    while !untried.is_empty() {
+        let middle = untried.start.midpoint(untried.end);
+        let setpoint = f64::from(middle) * LOAD_STEP_T_PER_H;
+        if carries(twin, scheme, setpoint, o2)? {
+            (untried.start, best) = (middle + 1, setpoint);
         } else {
-            &mut too_high
-        } = middle;
+            untried.end = middle;
+        }
     }
-    Ok(if carried < 0 {
-        f64::NAN
-    } else {
-        setpoint(carried)
-    })
+    Ok(best)
 }
 
 fn highest_load(twin: &Arc<Twin>) -> Result<Vec<Finding>> {
-    const METHOD: &str = "Six seeds of 12 hours, to 0.5 t/h, with the O2 setpoint unchanged and at least 99 % of the steam delivered. \
+    const METHOD: &str = "Six seeds of 12 hours, to 0.5 t/h, with at least 99 % of the steam delivered. \
         The paper gives no figure, and ours depend on the assumed ranges of the ram and the fans.";
-    let [legacy, four_part, mpc] = [
-        highest_setpoint(twin, "legacy")?,
-        highest_setpoint(twin, "four-part")?,
-        highest_setpoint(twin, "mpc")?,
-    ];
-    let findings = [
-        Finding::claim(
+    const RAISED: &str = "An operator can offset legacy's droop by raising its O2 setpoint; here it is at the top of its range.";
+    let o2 = &twin.loops[1];
+    let legacy = highest_setpoint(twin, "legacy", o2.setpoint)?;
+    let raised = highest_setpoint(twin, "legacy", o2.setpoint_range[1])?;
+    let four_part = highest_setpoint(twin, "four-part", o2.setpoint)?;
+    let mpc = highest_setpoint(twin, "mpc", o2.setpoint)?;
+    let claim = |what: &str, paper: &str, ours: f64, test: &str, agrees: bool, note: &str| {
+        Finding::claim(what, "t/h", paper, ours, test, agrees)
+            .calibrated(note)
+            .if_missed(note)
+    };
+    Ok(vec![
+        claim(
             "Legacy",
-            "t/h",
             "lower",
             legacy,
             "< four-part",
             legacy < four_part,
+            METHOD,
         ),
-        Finding::claim(
+        claim(
+            "Legacy, O2 raised",
+            "lower",
+            raised,
+            "< four-part",
+            raised < four_part,
+            RAISED,
+        ),
+        claim(
             "Four-part",
-            "t/h",
             "higher",
             four_part,
             "> legacy",
             four_part > legacy,
+            METHOD,
         ),
-        Finding::claim(
+        claim(
             "MPC",
-            "t/h",
             "higher still",
             mpc,
             "> four-part",
             mpc > four_part,
+            METHOD,
         ),
-    ];
-    Ok(findings
-        .map(|finding| finding.calibrated(METHOD).if_missed(METHOD))
-        .into())
+    ])
 }

@@ -50,6 +50,11 @@ pub fn experiments(twin: &Twin) -> Result<&'static [Experiment]> {
     Ok(experiments)
 }
 
+/// To three decimals, so that what has died away reads as zero.
+fn rounded(value: f64) -> f64 {
+    (1000.0 * value).round() / 1000.0 + 0.0
+}
+
 /// A finding with where it comes from.
 #[derive(Debug, Clone, Serialize)]
 pub struct Row {
