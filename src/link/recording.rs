@@ -8,9 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Link;
 use super::point::Address;
-use super::spec::Source;
-use crate::control::reading::Quality;
-use crate::input::table::{self, Clock, Fill, Table};
+use super::spec::{FileSource, Source};
+use crate::input::table::{self, Cell, Clock, Fill, MAX_TABLE_CELLS, Rows, seconds, usual_step};
 use crate::shadow::{Datum, RESTART_AFTER_S};
 use crate::twin::Quantity;
 
@@ -18,17 +17,6 @@ use crate::twin::Quantity;
 const OUTAGE_STEPS: f64 = 5.0;
 const SILENT_TAG_STEPS: f64 = 30.0;
 const SHORTEST_OUTAGE_S: f64 = 4.0;
-
-enum Series {
-    Constant(f64),
-    /// Values are in the twin's unit, and NaN where they are bad.
-    Sampled {
-        times_s: Vec<f64>,
-        values: Vec<f64>,
-        unit: Option<String>,
-        stale_after_s: f64,
-    },
-}
 
 pub struct Recording {
     clock: Clock,
@@ -41,71 +29,74 @@ pub struct Recording {
     pub notes: Vec<String>,
 }
 
+enum Series {
+    Constant(f64),
+    Sampled(Samples),
+}
+
+struct Samples {
+    /// Its place among the file's columns.
+    column: usize,
+    /// None while it has a sample in every row, as in a wide file.
+    own_times_s: Option<Vec<f64>>,
+    /// In the twin's unit, and NaN where they are bad.
+    values: Vec<f64>,
+    unit: Option<String>,
+    stale_after_s: f64,
+}
+
 impl Recording {
+    /// Keeps only the linked columns, so the width of the file costs no memory.
     pub fn read(link: &Link) -> Result<Self> {
         let Source::File(source) = &link.source else {
             bail!(
-                "this needs a link whose source is a `file`; `stoker shadow LINK --headless` records a live plant to one"
+                "this needs a link whose source is a `file`; `stoker shadow LINK --headless` \
+                 records a live plant to one"
             );
         };
-        let table = match link.built_in {
-            Some(bytes) => {
-                let mut copy = tempfile::NamedTempFile::new()?;
-                copy.write_all(bytes)?;
-                table::read(copy.path(), &source.options)
-            }
-            None => table::read(&source.path, &source.options),
-        };
-        let table = table.map_err(|error| anyhow!(options_as_keys(&format!("{error:#}"))))?;
-        ensure!(
-            table.clock != Clock::Counted || source.options.period_s.is_some(),
-            "{} has no times; give the seconds between its rows as `period_s` beside `path` in the link file",
-            source.path.display()
-        );
+        let mut rows = open(link, source)?;
         let mut series = (0..link.points.len())
-            .map(|slot| Series::of(link, slot, &table))
+            .map(|slot| Series::of(link, slot, &rows))
             .collect::<Result<Vec<_>>>()?;
-        let mut rows_s: Vec<f64> = Vec::new();
-        for times_s in series.iter().filter_map(Series::times_s) {
-            rows_s.extend(times_s);
-            rows_s.sort_by(f64::total_cmp);
-            rows_s.dedup();
-        }
+        let rows_s = collect(link, &mut rows, &mut series)?;
         ensure!(
             !rows_s.is_empty(),
             "{} has no sample of any linked signal",
             source.path.display()
         );
         // Tags of a long-form file are stamped a little apart, so their own steps count, not the rows'.
-        let periods = link.points.iter().filter_map(|point| match &point.address {
-            Address::Column(name) => table.usual_period_of(table.column(name).ok()?),
-            _ => None,
-        });
-        let period_s = periods.reduce(f64::min).unwrap_or(link.twin.scan_s);
+        let own_period_s = |one: &Series| match one {
+            Series::Constant(_) => None,
+            Series::Sampled(samples) => usual_step(samples.times_s(&rows_s)),
+        };
+        let periods_s: Vec<_> = series.iter().map(own_period_s).collect();
+        let period_s = periods_s
+            .iter()
+            .flatten()
+            .copied()
+            .reduce(f64::min)
+            .unwrap_or(link.twin.scan_s);
         let stale_after_s = source
             .stale_after_s
             .unwrap_or((OUTAGE_STEPS * period_s).max(SHORTEST_OUTAGE_S));
-        for one in &mut series {
-            if let Series::Sampled {
-                stale_after_s: own_s,
-                ..
-            } = one
+        // A command or a setpoint may be logged only when it changes, and then stands for as long.
+        for ((one, own_s), quantity) in series.iter_mut().zip(periods_s).zip(&link.wiring.signals) {
+            if let (Series::Sampled(samples), Some(own_s), Quantity::Pv(_)) = (one, own_s, quantity)
             {
-                *own_s = own_s.max(stale_after_s);
+                samples.stale_after_s = (SILENT_TAG_STEPS * own_s).max(stale_after_s);
             }
         }
-        let notes = table
-            .notes
-            .iter()
-            .map(|note| options_as_keys(note))
-            .collect();
         Ok(Self {
-            clock: table.clock,
+            clock: rows.clock,
             rows_s,
             series,
             stale_after_s,
             period_s,
-            notes,
+            notes: rows
+                .notes
+                .iter()
+                .map(|note| options_as_keys(note))
+                .collect(),
         })
     }
 
@@ -113,69 +104,103 @@ impl Recording {
     pub fn column(&self, slot: usize) -> (&[f64], Option<&str>) {
         match &self.series[slot] {
             Series::Constant(value) => (std::slice::from_ref(value), None),
-            Series::Sampled { values, unit, .. } => (values, unit.as_deref()),
+            Series::Sampled(samples) => (&samples.values, samples.unit.as_deref()),
         }
     }
 }
 
-impl Series {
-    fn of(link: &Link, slot: usize, table: &Table) -> Result<Self> {
-        let point = &link.points[slot];
-        let name = match &point.address {
-            Address::Column(name) => name,
-            Address::Constant(value) => return Ok(Self::Constant(point.convert(*value))),
-            _ => bail!(link.error_at(
-                slot,
-                "with a file source a signal takes `column`".to_owned()
-            )),
-        };
-        let column = table
-            .numbers(name)
-            .map_err(|error| link.error_at(slot, format!("{error:#}")))?;
-        let rows = (0..table.times.len()).filter(|&row| column.is_sampled(row));
-        let (times_s, values) = rows
-            .map(|row| (table.times[row], point.convert(column.values[row])))
-            .unzip();
-        // A command or a setpoint may be logged only when it changes, and then stands for as long.
-        let period_s = table
-            .usual_period_of(column)
-            .filter(|_| matches!(link.wiring.signals[slot], Quantity::Pv(_)));
-        let stale_after_s = period_s.map_or(f64::INFINITY, |period_s| SILENT_TAG_STEPS * period_s);
-        Ok(Self::Sampled {
-            times_s,
-            values,
-            unit: column.unit.clone(),
-            stale_after_s,
-        })
-    }
-
-    fn times_s(&self) -> Option<&[f64]> {
-        match self {
-            Self::Constant(_) => None,
-            Self::Sampled { times_s, .. } => Some(times_s),
+fn open(link: &Link, source: &FileSource) -> Result<Rows> {
+    let rows = match link.built_in {
+        Some(bytes) => {
+            let mut copy = tempfile::NamedTempFile::new()?;
+            copy.write_all(bytes)?;
+            table::open(copy.path(), &source.options)
         }
+        None => table::open(&source.path, &source.options),
+    };
+    let rows = rows.map_err(|error| anyhow!(options_as_keys(&format!("{error:#}"))))?;
+    let path = source.path.display();
+    ensure!(
+        rows.clock != Clock::Counted || source.options.period_s.is_some(),
+        "{path} has no times; give the seconds between its rows as `period_s` beside `path` \
+         in the link file"
+    );
+    Ok(rows)
+}
+
+/// Fills each series, and gives the times of the rows that had a sample for any.
+fn collect(link: &Link, rows: &mut Rows, series: &mut [Series]) -> Result<Vec<f64>> {
+    let mut sampled: Vec<_> = (series.iter_mut().zip(&link.points))
+        .filter_map(|(one, point)| match one {
+            Series::Sampled(samples) => Some((samples, point)),
+            Series::Constant(_) => None,
+        })
+        .collect();
+    let (mut rows_s, width) = (Vec::new(), sampled.len());
+    rows.for_each(|nanos, cells| {
+        if sampled
+            .iter()
+            .all(|(samples, _)| cells[samples.column] == Cell::Absent)
+        {
+            return Ok(());
+        }
+        ensure!(
+            rows_s.len() * width < MAX_TABLE_CELLS,
+            "the linked columns have more than the {MAX_TABLE_CELLS} values that can be held \
+             at once; export a shorter time"
+        );
+        let time_s = seconds(nanos);
+        for (samples, point) in &mut sampled {
+            let value = match cells[samples.column] {
+                Cell::Number(raw) => point.convert(raw),
+                Cell::Bad | Cell::Text(_) => f64::NAN,
+                Cell::Absent => {
+                    samples.own_times_s.get_or_insert_with(|| rows_s.clone());
+                    continue;
+                }
+            };
+            samples.values.push(value);
+            if let Some(times_s) = &mut samples.own_times_s {
+                times_s.push(time_s);
+            }
+        }
+        rows_s.push(time_s);
+        Ok(())
+    })?;
+    Ok(rows_s)
+}
+
+impl Series {
+    fn of(link: &Link, slot: usize, rows: &Rows) -> Result<Self> {
+        let point = &link.points[slot];
+        let column = match &point.address {
+            Address::Constant(value) => return Ok(Self::Constant(point.convert(*value))),
+            Address::Column(name) => rows.find_numbers(name),
+            other => Err(anyhow!("a file has no {other}")),
+        };
+        let column = column.map_err(|error| link.error_at(slot, format!("{error:#}")))?;
+        Ok(Self::Sampled(Samples {
+            column,
+            own_times_s: None,
+            values: Vec::new(),
+            unit: rows.headings[column].unit.clone(),
+            stale_after_s: f64::INFINITY,
+        }))
+    }
+}
+
+impl Samples {
+    fn times_s<'a>(&'a self, rows_s: &'a [f64]) -> &'a [f64] {
+        self.own_times_s.as_deref().unwrap_or(rows_s)
     }
 
     /// The signal in the scan at `now_s`, which takes the samples nearer to it than to another.
-    fn at(&self, now_s: f64, scan_s: f64, fill: Fill, outage_s: f64) -> Datum {
-        let (times_s, values, stale_after_s) = match self {
-            Self::Constant(value) => {
-                return Datum {
-                    fresh: false,
-                    ..Datum::good(*value)
-                };
-            }
-            Self::Sampled {
-                times_s,
-                values,
-                stale_after_s,
-                ..
-            } => (times_s, values, *stale_after_s),
-        };
+    fn at(&self, recording: &Recording, now_s: f64, scan_s: f64, fill: Fill) -> Datum {
+        let (times_s, values) = (self.times_s(&recording.rows_s), &self.values);
         let next = times_s.partition_point(|&time_s| time_s <= now_s + scan_s / 2.0);
         let Some(last) = next
             .checked_sub(1)
-            .filter(|&last| now_s - times_s[last] <= stale_after_s)
+            .filter(|&last| now_s - times_s[last] <= self.stale_after_s)
         else {
             return Datum::STALE;
         };
@@ -188,21 +213,16 @@ impl Series {
             && values.get(next).is_some_and(|value| value.is_finite())
         {
             let gap_s = times_s[next] - times_s[last];
-            if gap_s <= outage_s {
+            if gap_s <= recording.stale_after_s {
                 value += (values[next] - value) * (now_s - times_s[last]) / gap_s;
             }
         }
-        match value.is_finite() {
-            true => Datum {
-                fresh,
-                ..Datum::good(value)
-            },
-            false => Datum {
-                value: None,
-                quality: Quality::Bad,
-                fresh,
-            },
-        }
+        let datum = if value.is_finite() {
+            Datum::good(value)
+        } else {
+            Datum::BAD
+        };
+        Datum { fresh, ..datum }
     }
 }
 
@@ -259,8 +279,12 @@ impl Playback {
             has_row || (is_out && periods(now_s - row_s) > periods(now_s - row_s - self.scan_s));
         sample.clear();
         sample.extend(series.iter().map(|one| match one {
-            Series::Sampled { .. } if is_out => Datum::STALE,
-            _ => one.at(now_s, self.scan_s, self.fill, *stale_after_s),
+            Series::Constant(value) => Datum {
+                fresh: false,
+                ..Datum::good(*value)
+            },
+            Series::Sampled(_) if is_out => Datum::STALE,
+            Series::Sampled(samples) => samples.at(&self.recording, now_s, self.scan_s, self.fill),
         }));
         self.position.scan += 1;
         // Once an outage has made the twin start afresh, the rest of it tells nothing.

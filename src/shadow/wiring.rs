@@ -25,6 +25,12 @@ impl Datum {
         fresh: false,
     };
 
+    pub const BAD: Self = Self {
+        value: None,
+        quality: Quality::Bad,
+        fresh: true,
+    };
+
     pub fn good(value: f64) -> Self {
         Self {
             value: Some(value),

@@ -3,6 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
 use stoker::input::table::{self, Fill, Options};
 
 use crate::{file, read};
@@ -70,8 +71,20 @@ fn read_or_refuse(bytes: &[u8], zoned: bool) {
     }
 }
 
+/// The same files in every run, unless `PROPTEST_RNG_SEED` asks for others.
+fn seed() -> RngSeed {
+    match ProptestConfig::default().rng_seed {
+        RngSeed::Random => RngSeed::Fixed(1),
+        asked => asked,
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        failure_persistence: None,
+        rng_seed: seed(),
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn any_bytes(bytes in vec(any::<u8>(), 0..300)) {

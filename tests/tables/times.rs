@@ -118,3 +118,15 @@ fn the_missing_spring_hour_leaves_no_gap() {
         .is_refused()
         .says("unknown time zone");
 }
+
+#[test]
+fn a_time_of_day_may_have_dots() {
+    let expected = "time,v\n2024-03-14T09:59:00Z,1\n2024-03-14T10:00:00Z,2\n";
+    for file in [
+        "Aika;v\n14.3.2024 9.59.00;1\n14.3.2024 10.00.00;2\n",
+        "time;v\n14-03-2024 09.59;1\n14-03-2024 10.00;2\n",
+        "Dato;Tid;v\n14.03.2024;09.59.00;1\n14.03.2024;10.00.00;2\n",
+    ] {
+        import(file, &[]).gives(expected);
+    }
+}

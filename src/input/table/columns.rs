@@ -46,7 +46,7 @@ impl Column {
     }
 
     /// Whether the row has a sample of this tag, good or bad. If not, the last sample still stands.
-    pub fn is_sampled(&self, row: usize) -> bool {
+    pub(super) fn is_sampled(&self, row: usize) -> bool {
         self.absent.get(row) != Some(&true)
     }
 
@@ -68,11 +68,11 @@ impl Table {
              held at once; export fewer tags or a shorter time"
         );
         let column = |heading: &super::Heading| {
-            let unit = heading
-                .unit
-                .clone()
-                .or(split_unit(&heading.name).1.map(str::to_owned));
-            Column::new(&heading.name, unit, Vec::with_capacity(count))
+            Column::new(
+                &heading.name,
+                heading.unit.clone(),
+                Vec::with_capacity(count),
+            )
         };
         let mut columns: Vec<_> = rows.headings.iter().map(column).collect();
         let mut labels = vec![IndexSet::<String>::new(); width];

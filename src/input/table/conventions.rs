@@ -112,7 +112,9 @@ impl Marks {
         let Some(decimal) = self.shown() else {
             let Some((line, column, text)) = &self.open_comma else {
                 if self.open_point && separator == Some(Separator::Semicolon) {
-                    notes.push("numbers such as 1.234 are taken to have a decimal point (--decimal comma reads them as thousands)".to_owned());
+                    let note = "numbers such as 1.234 are taken to have a decimal point \
+                                (--decimal comma reads them as thousands)";
+                    notes.push(note.to_owned());
                 }
                 return Ok(Decimal::Point);
             };
@@ -120,10 +122,14 @@ impl Marks {
             let by_custom = separator == Some(Separator::Semicolon) || !self.whole[*column];
             if !by_custom || self.open_point || separator == Some(Separator::Comma) {
                 bail!(
-                    "line {line}: the comma in {text} may mark decimals or thousands; say which mark is the decimal one with --decimal comma or --decimal point"
+                    "line {line}: the comma in {text} may mark decimals or thousands; say which mark \
+                     is the decimal one with --decimal comma or --decimal point"
                 );
             }
-            notes.push(format!("numbers such as {text} are taken to have a decimal comma (--decimal point reads them as thousands)"));
+            notes.push(format!(
+                "numbers such as {text} are taken to have a decimal comma \
+                 (--decimal point reads them as thousands)"
+            ));
             return Ok(Decimal::Comma);
         };
         let grouped = match decimal {
@@ -132,7 +138,8 @@ impl Marks {
         };
         match (mixed, grouped) {
             (true, Some(text)) => bail!(
-                "the file has both decimal points and decimal commas, so {text} could be either; say which to assume with --decimal point or --decimal comma"
+                "the file has both decimal points and decimal commas, so {text} could be either; \
+                 say which to assume with --decimal point or --decimal comma"
             ),
             (true, None) => notes.push("both decimal points and decimal commas".to_owned()),
             (false, _) if decimal == Decimal::Comma => notes.push("decimal commas".to_owned()),
@@ -206,7 +213,8 @@ impl Dates {
         let (order, reason) = match (self.day_first, self.month_first, &self.open) {
             (Some(day), Some(month), _) => {
                 bail!(
-                    "line {day} has the day first and line {month} the month first; correct the file, or skip the odd rows: {ADVICE}"
+                    "line {day} has the day first and line {month} the month first; \
+                     correct the file, or skip the odd rows: {ADVICE}"
                 )
             }
             (Some(line), None, _) => (DateOrder::Dmy, format!("as line {line} shows")),

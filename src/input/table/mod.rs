@@ -12,10 +12,13 @@ mod options;
 mod order;
 mod resample;
 mod roles;
+mod rows;
 mod source;
 mod spool;
 mod stamp;
+mod tally;
 mod time_columns;
+mod values;
 mod vocabulary;
 mod workbook;
 
@@ -24,9 +27,9 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 pub use columns::{Column, Table, split_unit};
-pub use load::{Heading, Rows};
 pub use options::{DateOrder, Decimal, Options, Separator, TimeUnit};
-pub use resample::{Fill, Grid};
+pub use resample::{Fill, Grid, usual_step};
+pub use rows::{Heading, Rows};
 pub use spool::Cell;
 
 /// Most rows in a file.
@@ -87,7 +90,8 @@ pub fn open(path: &Path, options: &Options) -> Result<Rows> {
     attempt().with_context(|| path.display().to_string())
 }
 
-fn seconds(nanos: i64) -> f64 {
+/// A time of [`Rows`] as a time of a [`Table`].
+pub fn seconds(nanos: i64) -> f64 {
     if nanos.unsigned_abs() < 1 << 53 {
         nanos as f64 / 1e9
     } else {

@@ -134,7 +134,8 @@ fn refuse_repeated_hour(series: &[Entry]) -> Result<()> {
         if clocks_change && (NANOS_PER_HOUR / 2..=NANOS_PER_HOUR).contains(&back) {
             bail!(
                 "line {}: the clock goes back to {time}, as it does when summer time ends; name the \
-                 plant's zone, such as --timezone Europe/Berlin, or give --timezone UTC to sort the rows as they are",
+                 plant's zone, such as --timezone Europe/Berlin, or give --timezone UTC \
+                 to sort the rows as they are",
                 pair[1].line
             );
         }
@@ -161,7 +162,8 @@ impl Folds {
         }
         if let Some(line) = self.unresolved_line {
             note += &format!(
-                "; the time on line {line} occurs twice that night and row order does not show which is meant, so the nearer to its neighbours is taken"
+                "; the time on line {line} occurs twice that night and row order does not show \
+                 which is meant, so the nearer to its neighbours is taken"
             );
         }
         note

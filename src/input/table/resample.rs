@@ -102,7 +102,7 @@ impl Table {
 }
 
 /// The median step, rounded to three figures when jitter has blurred it.
-fn usual_step(times: &[f64]) -> Option<f64> {
+pub fn usual_step(times: &[f64]) -> Option<f64> {
     let mut steps: Vec<_> = times
         .windows(2)
         .map(|pair| pair[1] - pair[0])

@@ -98,7 +98,7 @@ pub fn parse(cell: &str) -> Option<Stamp> {
         return None;
     }
     let Some(colon) = cell.find(':') else {
-        return compact(cell).or_else(|| {
+        return compact(cell).or_else(|| dotted(cell)).or_else(|| {
             Some(Stamp {
                 date: Some(date(cell)?),
                 ..Stamp::default()
@@ -130,6 +130,32 @@ fn compact(cell: &str) -> Option<Stamp> {
         &rest[2..4],
         &rest[4..]
     ))
+}
+
+/// `31.1.2024 23.59.00`, as Finnish and Danish computers write it.
+fn dotted(cell: &str) -> Option<Stamp> {
+    let (day, time) = cell.rsplit_once(' ')?;
+    let clock = dotted_clock(time)?.clock;
+    Some(Stamp {
+        date: Some(date(day)?),
+        clock,
+        offset: None,
+    })
+}
+
+/// `23.59.00` or `23.59`, where it is known to be neither a date nor a number.
+pub fn dotted_clock(text: &str) -> Option<Stamp> {
+    let mut parts = text.split('.').skip(1).take(2).peekable();
+    parts.peek()?;
+    if !parts.all(|part| part.len() == 2) {
+        return None;
+    }
+    let (clock, offset) = clock(&text.replacen('.', ":", 2), true)?;
+    Some(Stamp {
+        date: None,
+        clock: Some(clock),
+        offset,
+    })
 }
 
 fn date(text: &str) -> Option<WrittenDate> {

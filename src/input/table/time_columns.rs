@@ -59,6 +59,9 @@ impl TimeColumns {
         Ok(
             match (layout.kinds[column], first(Kind::Clock), first(Kind::Date)) {
                 (Kind::Date, Some(clock), _) => apart(column, clock),
+                (Kind::Date, ..) if holds_dotted_clocks(layout, column + 1) => {
+                    apart(column, column + 1)
+                }
                 (Kind::DateTime | Kind::Number, Some(clock), _)
                     if holds_only_dates(layout, column) =>
                 {
@@ -110,7 +113,8 @@ impl TimeColumns {
                     Some(half) => {
                         stamp::parse(&format!("{} {}", cell(record, clock), cell(record, half)))
                     }
-                    None => stamp::parse(cell(record, clock)),
+                    None => stamp::dotted_clock(cell(record, clock))
+                        .or_else(|| stamp::parse(cell(record, clock))),
                 }?;
                 let date = cell(record, date);
                 let date = stamp::parse(date)
@@ -184,6 +188,15 @@ fn holds_only_dates(layout: &Layout, column: usize) -> bool {
         Some(stamp) => stamp.date.is_some() && stamp.clock.unwrap_or(0) == 0,
         None => day_number(text).is_some(),
     })
+}
+
+/// `10.05.00` passes for a date and `10.05` for a number, so the column's name must agree.
+fn holds_dotted_clocks(layout: &Layout, column: usize) -> bool {
+    let is_clock = |text: &&str| stamp::dotted_clock(text).is_some();
+    let is_time_name =
+        |name: &String| vocabulary::names_time(name) && !vocabulary::names_date(name);
+    layout.names.get(column).is_some_and(is_time_name)
+        && 2 * layout.cells(column).filter(is_clock).count() > layout.cells(column).count()
 }
 
 /// The shares of a column's steps that go up and that go down.
