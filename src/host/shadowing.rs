@@ -280,7 +280,7 @@ impl Session for Shadowing {
         };
         let origin = Origin {
             title: self.link.title.clone(),
-            time: self.feed.time_text(),
+            time: self.feed.date_text().unwrap_or_default(),
             trouble,
         };
         serde_json::to_value(self.shadow.view(origin)).ok()

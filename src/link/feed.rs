@@ -71,6 +71,12 @@ impl Feed {
         }
     }
 
+    /// The same to the second, if it is a date: a console has a clock of its own for elapsed time.
+    pub fn date_text(&self) -> Option<String> {
+        let time: jiff::Timestamp = self.time_text().parse().ok()?;
+        Some(time.strftime("%Y-%m-%d %H:%M:%S UTC").to_string())
+    }
+
     pub fn state(&self) -> LinkState {
         match self {
             Self::File(_) => LinkState::Up,

@@ -7,7 +7,9 @@ use super::benefit::Benefit;
 use super::filter::Belief;
 use super::fork::Fork;
 use super::sensing::Sensing;
+use super::setpoints::Departure;
 use super::trust::{self, FORECAST_S, Level, Score, Trust};
+use super::unknowns::span;
 use super::wiring::Wiring;
 use crate::engine::Engine;
 use crate::engine::outlook::Outlook;
@@ -37,7 +39,9 @@ impl Advice {
 pub struct Adviser {
     pub settings: Settings,
     pub advice: Advice,
-    pub trust: Trust,
+    trust: Trust,
+    /// Whether the last scan was one in which no forecast could be made.
+    is_blind: bool,
     /// By loop.
     pub scores: Vec<Score>,
     /// By scheme.
@@ -45,6 +49,8 @@ pub struct Adviser {
     pub scans_advised: u64,
     /// By loop: where its instrument is linked.
     slots: Vec<Option<usize>>,
+    /// By loop; only those with an assumed setpoint ever depart from it.
+    departures: Vec<Departure>,
     /// By actuator: its command, and since when it has had it.
     commands: Vec<(f64, f64)>,
     /// When a loop last had a new sample, and the time between the last two.
@@ -67,6 +73,7 @@ impl Adviser {
             settings,
             advice: Advice::Withheld("no data from the plant".to_owned()),
             trust: Trust::default(),
+            is_blind: true,
             scores: vec![Score::default(); twin.loops.len()],
             benefits: vec![Benefit::new(twin); twin.schemes.len()],
             scans_advised: 0,
@@ -75,12 +82,25 @@ impl Adviser {
                 .iter()
                 .map(|item| slot(item.measurement))
                 .collect(),
+            departures: vec![Departure::default(); twin.loops.len()],
             commands: vec![(0.0, 0.0); twin.actuators.len()],
             sampled_s: 0.0,
             sample_period_s: 0.0,
             advice_due_s: 0.0,
             benefit_due_s: 0.0,
         }
+    }
+
+    /// A good record says nothing of the present while it cannot be added to.
+    pub fn trust(&self) -> Trust {
+        if self.is_blind && !self.is_lost() {
+            return Trust::unproven("it cannot be checked without good data");
+        }
+        self.trust.clone()
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.trust.level == Level::Lost
     }
 
     pub fn choose(&mut self, scheme: usize) {
@@ -127,6 +147,18 @@ impl Adviser {
         self.benefits
             .iter_mut()
             .for_each(|benefit| benefit.check(time_s, |index| plant[index]));
+        for (index, item) in twin.loops.iter().enumerate() {
+            if let Some(value) = plant[index].filter(|_| !wiring.has(Quantity::Sp(index))) {
+                let assumed = engine.reading(Quantity::Sp(index)).value;
+                self.departures[index].observe(
+                    value,
+                    assumed,
+                    span(twin, item.measurement),
+                    time_s,
+                );
+            }
+        }
+        self.is_blind = obstacle.is_some();
         if let Some(reason) = obstacle {
             (self.advice, self.advice_due_s, self.sampled_s) =
                 (Advice::Withheld(reason), 0.0, time_s);
@@ -172,16 +204,23 @@ impl Adviser {
         }
     }
 
+    /// The loops that the plant keeps away from their assumed setpoints, and where it keeps them.
+    pub fn departed_loops(&self) -> impl Iterator<Item = (usize, f64)> {
+        let departures = self.departures.iter().enumerate();
+        departures.filter_map(|(index, departure)| Some((index, departure.level()?)))
+    }
+
     /// A true forecast: it is told neither the plant's next moves nor the next disturbances.
     fn forecast(&mut self, engine: &Engine, belief: &Belief, plant: &[Option<f64>]) {
         // It must fall due on a sample, however far apart those are.
         let period_s = self.sample_period_s.max(engine.twin().scan_s);
         let horizon_s = period_s * (FORECAST_S / period_s).round().max(1.0);
-        let Ok(outlook) = self
-            .fork(engine, belief)
-            .as_now(horizon_s)
-            .and_then(complete)
-        else {
+        // Trust is in the model, which a setpoint that is not linked should not spoil.
+        let mut fork = self.fork(engine, belief);
+        for (index, level) in self.departed_loops() {
+            fork.engine.follow_setpoint(index, level);
+        }
+        let Ok(outlook) = fork.as_now(horizon_s).and_then(complete) else {
             return;
         };
         for ((score, predicted), plant) in self.scores.iter_mut().zip(&outlook.loops).zip(plant) {

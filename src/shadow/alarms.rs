@@ -34,10 +34,14 @@ pub fn add_to(twin: &Twin, wiring: &Wiring) -> Result<(Twin, Vec<Watch>), FileEr
         .cloned()
         .unwrap_or_default();
     for alarm in &twin.alarms {
-        if let Some(Signal::Measurement(index)) = alarm.signal
-            && twin.measurements[index].source == Source::Sensor
-            && !wiring.has(Quantity::Pv(index))
-        {
+        let instrument = match alarm.signal {
+            Some(Signal::Measurement(index)) => {
+                (twin.measurements[index].source == Source::Sensor).then_some(Quantity::Pv(index))
+            }
+            Some(Signal::Disturbance(index)) => Some(Quantity::Disturbance(index)),
+            _ => None,
+        };
+        if instrument.is_some_and(|quantity| !wiring.has(quantity)) {
             alarms.shift_remove(&alarm.name);
         }
     }

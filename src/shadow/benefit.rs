@@ -38,6 +38,8 @@ pub struct Benefit {
     pub loops: Vec<LoopBenefit>,
     /// The sums of each of the twin's totals, as now and as advised.
     pub totals: Vec<[f64; 2]>,
+    /// Whether the plant has lived through a whole look-ahead. Its first minutes are too easy.
+    pub is_checked: bool,
     /// The last look-ahead "as now", which the plant is checked against.
     open: Outlook,
 }
@@ -48,6 +50,7 @@ impl Benefit {
             look_aheads: 0,
             loops: vec![LoopBenefit::default(); twin.loops.len()],
             totals: vec![[0.0; 2]; twin.totals.len()],
+            is_checked: false,
             open: Outlook::default(),
         }
     }
@@ -81,6 +84,11 @@ impl Benefit {
     /// `plant` gives a loop's reading, if it is new and good.
     pub fn check(&mut self, time_s: f64, plant: impl Fn(usize) -> Option<f64>) {
         let point = self.open.times_s.partition_point(|&due_s| due_s < time_s);
+        self.is_checked |= self
+            .open
+            .times_s
+            .last()
+            .is_some_and(|&end_s| time_s >= end_s);
         if point == self.open.times_s.len() {
             return;
         }

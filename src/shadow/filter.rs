@@ -11,13 +11,18 @@ use super::response::{LAGS, LAGS_S, Response, retention};
 
 /// Where the lags miss a response, a reading is blurred by what the input may do in this time.
 /// Without that, a filter on a quiet signal with a dead time can turn unstable.
-const BLUR_S: f64 = 15.0;
+const BLUR_S: f64 = 30.0;
 const MISFIT_MEMORY_S: f64 = 300.0;
 /// The share of a misfit's random drive that is taken to be there for good.
 const LASTING_SHARE: f64 = 0.03;
 /// How quickly a misfit's size follows the evidence, and how quickly it shrinks without any.
 const ADAPTATION: f64 = 0.08;
 const RELAXATION: f64 = 0.003;
+/// One outlier counts for no more than this many variances.
+const LARGEST_EVIDENCE: f64 = 4.0;
+/// How quickly the usual size of an innovation is learnt, and the bounds of its mean square.
+const CALM_LEARNING: f64 = 0.005;
+const CALM_RANGE: [f64; 2] = [1e-6, 1.0];
 
 /// What is believed of an unknown input before any measurement.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -165,6 +170,9 @@ pub struct Filter {
     /// By input: its last correction, in standard deviations.
     surprises: Vec<f64>,
     outputs: Vec<Output>,
+    /// The recent mean square of the innovations, in variances. Surprises are measured against
+    /// it, so that the filter also adapts to a plant that is much calmer than its twin.
+    calm: f64,
     /// By rows.
     covariance: Vec<f64>,
 }
@@ -207,6 +215,7 @@ impl Filter {
             inputs: inputs.to_vec(),
             surprises: vec![0.0; inputs.len()],
             outputs: outputs.iter().map(output).collect(),
+            calm: CALM_RANGE[1],
             covariance,
         }
     }
@@ -233,6 +242,27 @@ impl Filter {
     /// Stops believing that an output's offset is steady, so that it takes the blame for more.
     pub fn loosen_offset(&mut self, output: usize, variance: f64) {
         self.add_variance(self.belief.offset_index(output), variance);
+    }
+
+    /// Adds doubt, in first standard deviations, to every level that stays where it is put.
+    /// Otherwise old and new responses together would seem to tell apart inputs that neither can.
+    pub fn doubt_levels(&mut self, sigmas: f64) {
+        let size = self.size();
+        for (input, prior) in self.inputs.iter().enumerate() {
+            if let Motion::Walking { .. } = prior.motion {
+                for row in input * LAGS..(input + 1) * LAGS {
+                    for entry in &mut self.covariance[row * size + input * LAGS..][..LAGS] {
+                        *entry += (sigmas * prior.sigma).powi(2);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Lets an output's misfit be at least this variance for now.
+    pub fn expect_misfit(&mut self, output: usize, variance: f64) {
+        let misfit = &mut self.outputs[output].misfit;
+        *misfit = misfit.max(variance);
     }
 
     /// Lets the covariance catch up with the mean, which advances scan by scan.
@@ -270,6 +300,7 @@ impl Filter {
         let variances: Vec<f64> = (0..self.inputs.len())
             .map(|input| self.level_covariance(input, input))
             .collect();
+        let usual_surprise = self.calm.clamp(CALM_RANGE[0], CALM_RANGE[1]).sqrt();
         for residual in residuals {
             let output = residual.output;
             for (spread, row) in spread.iter_mut().zip(self.covariance.chunks_exact(size)) {
@@ -293,7 +324,9 @@ impl Filter {
                 surprise,
                 ..
             } = &mut self.outputs[output];
-            adapt(misfit, prior.misfit, surprise, residual.value / root);
+            let sigmas = residual.value / root;
+            adapt(misfit, prior.misfit, surprise, sigmas / usual_surprise);
+            self.calm += CALM_LEARNING * ((sigmas * sigmas).min(LARGEST_EVIDENCE) - self.calm);
         }
         for (input, before) in variances.into_iter().enumerate() {
             let learnt = before - self.level_covariance(input, input);
@@ -307,7 +340,7 @@ impl Filter {
                     variance_per_s,
                     *bounds,
                     &mut self.surprises[input],
-                    change[input * LAGS] / learnt.sqrt(),
+                    change[input * LAGS] / learnt.sqrt() / usual_surprise,
                 );
             }
         }
@@ -343,7 +376,8 @@ impl Filter {
 /// Corrections that keep their sign mean that the filter follows too slowly, and ones that
 /// alternate that it follows noise.
 fn adapt(variance: &mut f64, [least, most]: [f64; 2], last_surprise: &mut f64, surprise: f64) {
-    let persistence = (surprise * std::mem::replace(last_surprise, surprise)).clamp(-4.0, 4.0);
+    let persistence = (surprise * std::mem::replace(last_surprise, surprise))
+        .clamp(-LARGEST_EVIDENCE, LARGEST_EVIDENCE);
     *variance = (*variance * (ADAPTATION * persistence - RELAXATION).exp()).clamp(least, most);
 }
 

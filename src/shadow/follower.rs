@@ -15,12 +15,16 @@ use crate::twin::{Quantity, Twin};
 
 /// Residuals are averaged for this long between corrections.
 const CORRECTION_PERIOD_S: f64 = 5.0;
-const PACE_RANGE: [f64; 2] = [0.01, 400.0];
+const PACE_RANGE: [f64; 2] = [0.01, 100.0];
 const MOST_STARTING_PASSES: usize = 4;
 /// The responses are taken again when the operating point has moved this far, but not too often.
 const NEW_POINT_SPANS: f64 = 0.12;
 const POINT_MEMORY_S: f64 = 300.0;
 const SHORTEST_POINT_S: f64 = 900.0;
+const NEW_POINT_DOUBT_SIGMAS: f64 = 0.5;
+/// Between samples further apart than this, the actuators make moves that the twin never sees.
+const SPARSE_S: f64 = 1.5 * CORRECTION_PERIOD_S;
+const SPARSE_MISFIT_SPANS: f64 = 1e-3;
 const NOISE_MEMORY_SAMPLES: f64 = 200.0;
 const LEAST_NOISE_SPANS: f64 = 2e-4;
 
@@ -157,7 +161,10 @@ impl Follower {
     pub fn estimate(&self, twin: &Twin, input: usize) -> (f64, f64) {
         let (unknown, belief) = (&self.unknowns[input], self.belief());
         let name = unknown.signal().map(|signal| twin.label(signal).name);
-        let is_namesake = |other: &Unknown| matches!(other.input, Input::Random(index) if Some(&twin.random[index].name) == name);
+        let is_namesake = |other: &Unknown| match other.input {
+            Input::Random(index) => Some(&twin.random[index].name) == name,
+            _ => false,
+        };
         let likeness = |other: usize| {
             let product = |output: usize| {
                 belief.gain(output, input) * belief.gain(output, other) / span(twin, output).powi(2)
@@ -262,6 +269,12 @@ impl Follower {
                 .any(|channel| channel.residual_count > 0.0)
         {
             self.corrected_s = panel.time_s;
+            if self.purpose == Purpose::Shadow && elapsed_s > SPARSE_S {
+                for &Channel { measurement, .. } in &self.channels {
+                    let misfit = SPARSE_MISFIT_SPANS * span(twin, measurement);
+                    self.filter.expect_misfit(measurement, misfit * misfit);
+                }
+            }
             self.filter.age(elapsed_s);
             self.correct();
             if self.purpose == Purpose::Shadow {
@@ -381,23 +394,33 @@ impl Follower {
         {
             return;
         }
+        // Held commands may take the model out of its range. The old responses then serve on.
+        if let Ok(filter) = self.filter_at_point(twin, field, panel) {
+            self.filter = filter;
+        }
+        (self.identified_point, self.identified_s) = (self.point.clone(), panel.time_s);
+    }
+
+    /// The filter with the responses of the steady state at the smoothed point. Those of the
+    /// present state would be spoilt by its transient, and by the scatter of the estimates.
+    fn filter_at_point(&self, twin: &Twin, field: &Field, panel: &Panel) -> Result<Filter, String> {
+        let (commands, disturbances) = self.point.split_at(twin.actuators.len());
+        let level = |unknown: &Unknown| match unknown.input {
+            Input::Actuator(index) => commands[index] - unknown.nominal,
+            Input::Disturbance(index) => disturbances[index] - unknown.nominal,
+            Input::Random(_) => 0.0,
+        };
+        let levels: Vec<f64> = self.unknowns.iter().map(level).collect();
         let mut bench = Bench {
             field: field.clone(),
             panel: panel.clone(),
         };
-        bench
-            .panel
-            .commands
-            .copy_from_slice(&self.point[..twin.actuators.len()]);
+        bench.panel.commands.copy_from_slice(commands);
+        bench.settle(twin, &self.unknowns, &levels)?;
         let mut filter = self.filter.clone();
-        // Held commands may take the model out of its range. The old responses then serve on.
-        if bench
-            .identify(twin, &self.unknowns, &self.lasting_levels(), &mut filter)
-            .is_ok()
-        {
-            self.filter = filter;
-        }
-        (self.identified_point, self.identified_s) = (self.point.clone(), panel.time_s);
+        filter.doubt_levels(NEW_POINT_DOUBT_SIGMAS);
+        bench.identify(twin, &self.unknowns, &levels, &mut filter)?;
+        Ok(filter)
     }
 }
 

@@ -11,6 +11,9 @@ const LEAST_CHANGES: u32 = 20;
 /// How many times longer than its longest recent pause a signal must stand.
 const TIMES_THE_USUAL: f64 = 10.0;
 const PAUSE_MEMORY: f64 = 0.99;
+/// A signal whose last steps were this small has come to rest, as a filtered or computed one does.
+const RESTING_STEP_SPANS: f64 = 1e-5;
+const STEP_MEMORY: f64 = 0.7;
 
 /// Judges a signal by its own habits, so a deadband or coarse steps raise no alarm.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -19,6 +22,8 @@ pub struct Stillness {
     since_s: f64,
     repeats: f64,
     longest_pause: f64,
+    /// The largest of the last few changes.
+    recent_step: f64,
     changes: u32,
     frozen: bool,
 }
@@ -33,6 +38,8 @@ impl Stillness {
             if !self.frozen {
                 self.longest_pause = (self.longest_pause * PAUSE_MEMORY).max(self.repeats + 1.0);
             }
+            let step = self.value.map_or(0.0, |last| (value - last).abs());
+            self.recent_step = (self.recent_step * STEP_MEMORY).max(step);
             self.changes = self.changes.saturating_add(1);
             (self.value, self.since_s, self.repeats, self.frozen) =
                 (Some(value), time_s, 0.0, false);
@@ -44,6 +51,7 @@ impl Stillness {
             .as_ref()
             .map_or(USUAL_WAIT_S, |check| check.after_s);
         self.frozen = self.changes >= LEAST_CHANGES
+            && self.recent_step > RESTING_STEP_SPANS * (item.range[1] - item.range[0])
             && self.repeats >= TIMES_THE_USUAL * self.longest_pause
             && self.still_s(time_s) >= wait_s;
     }

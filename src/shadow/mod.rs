@@ -5,6 +5,7 @@
 mod advice;
 mod alarms;
 mod benefit;
+mod commands;
 mod drift;
 mod filter;
 pub mod follower;
@@ -13,6 +14,7 @@ mod frozen;
 mod report;
 mod response;
 mod sensing;
+pub mod setpoints;
 pub mod trust;
 mod unknowns;
 pub mod view;
@@ -27,7 +29,7 @@ pub use fork::Fork;
 pub use wiring::{Datum, Wiring};
 
 use crate::control::reading::{Quality, Reading};
-use crate::engine::{self, Change, Command, Engine, Event, Visibility};
+use crate::engine::{self, Engine, Event};
 use crate::input::yaml::FileError;
 use crate::plants::OperatingPoint;
 use crate::twin::{LEGACY, Quantity, Twin};
@@ -35,7 +37,7 @@ use advice::Adviser;
 use alarms::{Concern, Watch};
 use follower::{Follower, Purpose};
 use sensing::Sensing;
-use trust::{Level, Trust};
+use trust::Trust;
 
 /// How long a start waits for signals that have not been heard yet.
 const FIRST_CONTACT_S: f64 = 10.0;
@@ -210,51 +212,6 @@ impl Shadow {
         };
     }
 
-    /// Carries out a command that leaves the plant alone, and refuses any other with the reason.
-    pub fn apply(&mut self, command: &Command) -> Result<Change, String> {
-        use Command::*;
-        let twin = self.engine.twin().clone();
-        match command {
-            Scheme { name, only_loop: None } => {
-                let (old, new) = (self.scheme(), twin.find_scheme(name)?);
-                self.state.adviser.choose(new);
-                Ok(Change::new("", "advice from", &twin.schemes[old].name, &twin.schemes[new].name))
-            }
-            Scheme { .. } => Err("advice comes from one scheme for the whole plant; leave the loop out".to_owned()),
-            Tune { target, values } => {
-                // A bare key means the advising scheme, though it is not the one in charge here.
-                let scheme = &twin.schemes[self.scheme()].name;
-                let qualified = |key: &String| if key.contains('.') || twin.find_scheme(target).is_ok() { key.clone() } else { format!("{scheme}.{key}") };
-                let values = values.iter().map(|(key, value)| (qualified(key), *value)).collect();
-                let change = self.pass_on(&Tune { target: target.clone(), values })?;
-                Ok(Change { text: format!("{}, in the twin only", change.text), ..change })
-            }
-            Clear(name) => {
-                let only = (!name.eq_ignore_ascii_case("all")).then(|| twin.find_measurement(name)).transpose()?;
-                let cleared = self.state.sensing.accept(only);
-                let names: Vec<&str> = cleared.iter().map(|&index| twin.measurements[index].name.as_str()).collect();
-                match names[..] {
-                    [] => Err("no such sensor is held to be drifting or frozen".to_owned()),
-                    _ => Ok(Change::plain(names[0], format!("accepted the present reading of {}", names.join(", ")))),
-                }
-            }
-            Acknowledge(_) | Shelve { .. } | Unshelve(_) | Note(_) => self.pass_on(command),
-            Mode { .. } | Setpoint { .. } | Output { .. } | Reset(_) | Disturb { .. } | Fault(_) => {
-                Err("shadow mode is read-only: this would move the plant, and Stoker cannot write to it".to_owned())
-            }
-            Snapshot(_) | Restore(_) | Back(_) => {
-                Err("a shadow run follows the plant's time; `stoker log replay` shows its past".to_owned())
-            }
-            other => Err(format!("`{other}` has no use in shadow mode")),
-        }
-    }
-
-    fn pass_on(&mut self, command: &Command) -> Result<Change, String> {
-        self.engine
-            .apply(command, Visibility::Open)
-            .map_err(|refusal| refusal.reason)
-    }
-
     /// Its panel shows the plant where that is linked, and the twin's estimates elsewhere.
     pub fn engine(&self) -> &Engine {
         &self.engine
@@ -385,11 +342,8 @@ impl State {
 
     fn trust(&self) -> Trust {
         match &self.phase {
-            Phase::Following => self.adviser.trust.clone(),
-            Phase::Waiting { .. } => Trust {
-                reason: "it is waiting for data".to_owned(),
-                ..Trust::default()
-            },
+            Phase::Following => self.adviser.trust(),
+            Phase::Waiting { .. } => Trust::unproven("it is waiting for data"),
             Phase::Failed { reason, .. } => Trust::lost(reason.clone()),
         }
     }
@@ -398,7 +352,7 @@ impl State {
         match concern {
             Concern::Silent => self.sensing.is_silent() && self.sensing.has_had_its_chance(),
             Concern::Lost => match self.phase {
-                Phase::Following => self.adviser.trust.level == Level::Lost,
+                Phase::Following => self.adviser.is_lost(),
                 Phase::Waiting { .. } => false,
                 Phase::Failed { .. } => true,
             },

@@ -1,8 +1,8 @@
 //! The closing report: the predicted benefit, with the twin's error beside it.
 
 use super::Shadow;
-use super::benefit::{Benefit, LoopBenefit};
-use crate::twin::Twin;
+use super::benefit::Benefit;
+use crate::twin::{Quantity, Signal, Twin};
 use crate::words::{duration_text, number_text};
 
 impl Shadow {
@@ -42,6 +42,17 @@ impl Shadow {
             lines.extend(fault.map(|fault| {
                 format!("Check {}: it {fault}.", super::wiring::name(twin, quantity))
             }));
+        }
+        for (index, level) in adviser.departed_loops() {
+            let label = twin.label(Signal::Measurement(twin.loops[index].measurement));
+            if self.engine.uses_loop(index) {
+                lines.push(format!(
+                    "Link {}.sp: advice steers to {}, but the plant is at {}.",
+                    label.name,
+                    label.text(self.engine.reading(Quantity::Sp(index)).value),
+                    label.text(level)
+                ));
+            }
         }
         lines.extend(self.forecast_table());
         let studied: Vec<_> = adviser
@@ -109,19 +120,12 @@ fn benefit_table(twin: &Twin, scheme: &str, benefit: &Benefit) -> Vec<String> {
             "",
         ),
     ];
-    for (
-        index,
-        LoopBenefit {
-            as_now,
-            advised,
-            twin_error,
-        },
-    ) in benefit.loops.iter().enumerate()
-    {
-        let Some((as_now, advised)) = as_now.value().zip(advised.value()) else {
+    for (index, sums) in benefit.loops.iter().enumerate() {
+        let twin_error = sums.twin_error.value().filter(|_| benefit.is_checked);
+        let Some((as_now, advised)) = sums.as_now.value().zip(sums.advised.value()) else {
             continue;
         };
-        let verdict = match twin_error.value() {
+        let verdict = match twin_error {
             None => "unchecked",
             Some(error) if (as_now - advised).abs() <= error => "unclear",
             Some(_) if advised < as_now => "better",
@@ -130,7 +134,7 @@ fn benefit_table(twin: &Twin, scheme: &str, benefit: &Benefit) -> Vec<String> {
         let cells = [
             figure(as_now),
             figure(advised),
-            twin_error.value().map_or("-".to_owned(), figure),
+            twin_error.map_or("-".to_owned(), figure),
         ];
         lines.push(row(&title(twin, index), &cells, verdict));
     }

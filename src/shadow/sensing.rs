@@ -90,12 +90,8 @@ impl Sensing {
         self.drift.observe(twin, follower, |index| {
             good(index).then(|| estimates[index])
         });
-        for sensor in self
-            .sensors
-            .iter()
-            .filter(|sensor| self.drift.drift(sensor.measurement).is_some())
-        {
-            follower.distrust(twin, sensor.measurement, drift::PERIOD_S);
+        for measurement in self.drift.suspects() {
+            follower.distrust(twin, measurement, drift::PERIOD_S);
         }
     }
 
@@ -205,8 +201,15 @@ impl Sensing {
             }
             Quantity::Pv(index) => {
                 let drift = self.drift(index)?;
+                let rivals: Vec<&str> = (self.drift.rivals().filter(|&other| other != index))
+                    .map(|other| twin.measurements[other].name.as_str())
+                    .collect();
+                let doubts = match rivals[..] {
+                    [] => String::new(),
+                    _ => format!(", unless the fault is in {}", rivals.join(" or ")),
+                };
                 Some(format!(
-                    "has drifted {} by about {}",
+                    "has drifted {} by about {}{doubts}",
                     if drift > 0.0 { "up" } else { "down" },
                     text(drift.abs())
                 ))

@@ -21,7 +21,7 @@ const FOUND_PERCENT: f64 = 15.0;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Level {
-    /// Too few forecasts have been checked.
+    /// Too few forecasts have been checked, or none can be now.
     #[default]
     Unproven,
     Good,
@@ -51,6 +51,13 @@ pub struct Trust {
 }
 
 impl Trust {
+    pub fn unproven(reason: &str) -> Self {
+        Self {
+            reason: reason.to_owned(),
+            ..Self::default()
+        }
+    }
+
     pub fn lost(reason: String) -> Self {
         Self {
             level: Level::Lost,

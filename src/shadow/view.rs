@@ -26,7 +26,7 @@ pub struct ShadowView {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Origin {
     pub title: String,
-    /// The plant's time of the last scan.
+    /// The plant's date and time of the last scan; empty for a file without dates.
     pub time: String,
     /// Why no data comes.
     pub trouble: Option<String>,

@@ -61,18 +61,19 @@ fn advice_that_nobody_follows_does_not_wind_up() {
 }
 
 #[test]
+fn no_benefit_is_claimed_before_a_whole_look_ahead_is_checked() {
+    let mut pair = Pair::alike("grate-steam", Some(1));
+    pair.wait(60.0);
+    assert!(pair.shadow.report().contains("unchecked"));
+    pair.wait(pair.shadow.twin().look_ahead_s);
+    assert!(!pair.shadow.report().contains("unchecked"));
+}
+
+#[test]
 fn bad_data_withholds_advice_and_names_the_signal() {
     let mut pair = Pair::alike("grate-steam", Some(1));
     let cases = [
-        (
-            "o2",
-            Datum {
-                value: None,
-                quality: Quality::Bad,
-                fresh: true,
-            },
-            "o2 is bad",
-        ),
+        ("o2", Datum::BAD, "o2 is bad"),
         (
             "ram",
             Datum {

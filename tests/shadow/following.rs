@@ -4,14 +4,14 @@ use stoker::shadow::Datum;
 use stoker::shadow::trust::Level;
 use stoker::twin::Quantity;
 
-use crate::pair::{Pair, everything};
+use crate::pair::{Pair, everything, loops_and_actuators};
 use crate::support::{Rig, assert_near, twin};
 
 const HOUR_S: f64 = 3600.0;
 
 /// Runs beside an unlike plant, with a step a third of the way in, and prints the closing report.
-fn prove(name: &str, step: &str, hours: f64) {
-    let mut pair = Pair::unlike(name);
+fn prove(name: &str, step: &str, hours: f64, seed: u64) {
+    let mut pair = Pair::unlike(name, seed);
     let twin = pair.shadow.twin().clone();
     let checks = (hours * 30.0) as usize;
     let (mut gaps, mut withheld) = (vec![Vec::new(); twin.actuators.len()], 0);
@@ -77,13 +77,13 @@ macro_rules! proofs {
         mod $module {
             #[test]
             fn forecasts_beat_no_change() {
-                super::prove($twin, $step, $hours);
+                super::prove($twin, $step, $hours, 1);
             }
 
             #[test]
-            #[ignore = "a day of plant time"]
+            #[ignore = "three days of plant time"]
             fn forecasts_and_advice_hold_for_a_day() {
-                super::prove($twin, $step, 24.0);
+                (1..=3).for_each(|seed| super::prove($twin, $step, 24.0, seed));
             }
         }
     )*};
@@ -144,6 +144,34 @@ fn an_actuator_and_a_sensor_that_are_not_linked_are_estimated() {
     );
     let gaps = pair.shadow.wiring().gaps(&twin).join("\n");
     assert!(gaps.contains("estimated: arch_temperature, feed"), "{gaps}");
+}
+
+#[test]
+fn a_wrongly_assumed_setpoint_is_pointed_out_and_not_blamed_on_the_twin() {
+    let twin = twin("grate-bed-linear");
+    let plant = Rig::with(&twin, "legacy", Some(1), None, "10m sp steam 90");
+    let mut pair = Pair::new(&twin, plant, loops_and_actuators(&twin));
+    pair.wait(1.5 * HOUR_S);
+    assert_eq!(
+        (pair.shadow.trust().level, pair.raised()),
+        (Level::Good, vec![])
+    );
+    let report = pair.shadow.report();
+    assert!(
+        report.contains("Link steam.sp: advice steers to"),
+        "{report}"
+    );
+}
+
+#[test]
+fn an_estimate_raises_no_alarm_in_place_of_an_instrument() {
+    let twin = twin("district-heating");
+    let has_alarm = |signals| {
+        let pair = Pair::new(&twin, Rig::new(&twin, "legacy", None), signals);
+        pair.shadow.twin().find_alarm("network_flow_rate").is_ok()
+    };
+    assert!(has_alarm(everything(&twin)));
+    assert!(!has_alarm(loops_and_actuators(&twin)));
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use stoker::control::reading::Quality;
 use stoker::engine::alarms::AlarmStatus;
 use stoker::engine::{Engine, Event, EventKind};
 use stoker::plants::OperatingPoint;
@@ -84,6 +83,15 @@ pub fn everything(twin: &Twin) -> Vec<Quantity> {
     .collect()
 }
 
+/// The least that a link would have.
+pub fn loops_and_actuators(twin: &Twin) -> Vec<Quantity> {
+    let is_kept = |quantity: &Quantity| match *quantity {
+        Quantity::Pv(index) => twin.loop_of(index).is_some(),
+        other => matches!(other, Quantity::Op(_)),
+    };
+    everything(twin).into_iter().filter(is_kept).collect()
+}
+
 pub struct Pair {
     pub plant: Rig,
     pub shadow: Shadow,
@@ -110,11 +118,11 @@ impl Pair {
         Self::new(&twin, Rig::new(&twin, "legacy", seed), everything(&twin))
     }
 
-    pub fn unlike(name: &str) -> Self {
+    pub fn unlike(name: &str, seed: u64) -> Self {
         let twin = twin(name);
         Self::new(
             &twin,
-            Rig::new(&unlike(&twin), "legacy", Some(1)),
+            Rig::new(&unlike(&twin), "legacy", Some(seed)),
             everything(&twin),
         )
     }
@@ -132,11 +140,7 @@ impl Pair {
             let datum = |&quantity: &Quantity| {
                 let mut datum = match self.plant.run.engine().reading(quantity).usable() {
                     Some(value) => Datum::good(value),
-                    None => Datum {
-                        value: None,
-                        quality: Quality::Bad,
-                        fresh: true,
-                    },
+                    None => Datum::BAD,
                 };
                 if only.is_none_or(|only| only == quantity) {
                     spoil(&mut datum);

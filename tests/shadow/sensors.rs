@@ -1,10 +1,13 @@
 //! A failing sensor is named, and a healthy one is not.
 
-use crate::pair::Pair;
+use stoker::shadow::trust::Level;
+
+use crate::pair::{Pair, loops_and_actuators};
+use crate::support::{Rig, twin};
 
 /// Lets a sensor of an unlike plant drift under its controller, until an alarm is raised.
 fn drift(twin: &str, sensor: &str, size: f64) -> Pair {
-    let mut pair = Pair::unlike(twin);
+    let mut pair = Pair::unlike(twin, 1);
     pair.wait(3600.0);
     pair.plant
         .command(&format!("fault {sensor} bias {size} over 2h"));
@@ -16,13 +19,16 @@ fn drift(twin: &str, sensor: &str, size: f64) -> Pair {
         "{twin}: {sensor} drifting by {size} in 2 h raised {:?} after {minutes:?} min",
         pair.raised()
     );
-    assert_eq!(pair.raised(), [format!("{sensor}_drifting")]);
+    assert!(pair.is_active(&format!("{sensor}_drifting")));
     pair
 }
 
 #[test]
 fn a_drifting_analyser_is_named_and_can_be_accepted() {
     let mut pair = drift("grate-steam", "o2", 4.0);
+    assert_eq!(pair.raised(), ["o2_drifting"]);
+    assert!(pair.withheld().ends_with("unless the fault is in steam"));
+    assert_eq!(pair.shadow.trust().level, Level::Unproven);
     assert!(
         pair.withheld().starts_with("o2 has drifted up by about"),
         "{}",
@@ -47,15 +53,50 @@ fn a_drifting_analyser_is_named_and_can_be_accepted() {
 #[test]
 #[ignore = "many hours of every plant"]
 fn drift_is_found_in_every_plant() {
-    drift("district-heating", "furnace_inlet", 4.0);
-    drift("district-heating", "line2.primary_flow", -25.0);
-    drift("fluidized-bed", "o2", 2.0);
-    drift("fluidized-bed", "furnace_temperature", -60.0);
-    drift("grate-bed", "steam", 6.0);
-    drift("grate-bed", "o2", -2.0);
-    drift("grate-bed-linear", "inlet_height", 0.12);
-    drift("grate-steam", "steam", 20.0);
-    drift("biomass", "o2", 3.0);
+    let cases = [
+        ("district-heating", "furnace_inlet", 4.0),
+        ("district-heating", "line2.primary_flow", -25.0),
+        ("fluidized-bed", "o2", 2.0),
+        ("fluidized-bed", "furnace_temperature", -60.0),
+        ("grate-bed", "o2", -2.0),
+        ("grate-bed-linear", "inlet_height", 0.12),
+        ("grate-steam", "steam", 20.0),
+        ("biomass", "o2", -3.0),
+        ("biomass", "feed_temperature", 4.0),
+    ];
+    for (twin, sensor, size) in cases {
+        assert_eq!(drift(twin, sensor, size).raised().len(), 1);
+    }
+}
+
+#[test]
+fn two_sensors_that_only_check_each_other_are_both_named() {
+    assert_eq!(
+        drift("grate-bed", "steam", 6.0).raised(),
+        ["steam_drifting", "arch_temperature_drifting"]
+    );
+}
+
+#[test]
+fn a_noise_free_reading_that_comes_to_rest_is_not_frozen() {
+    let mut pair = Pair::alike("grate-bed", None);
+    pair.plant.command("sp steam 92");
+    let six_decimals = |value: f64| (value * 1e6).round() / 1e6;
+    pair.wait_with(7200.0, "", |datum| {
+        datum.value = datum.value.map(six_decimals)
+    });
+    assert_eq!(pair.raised(), [""; 0]);
+}
+
+#[test]
+fn wetter_fuel_is_no_drift_though_little_is_linked() {
+    let twin = twin("biomass");
+    for seed in 0..3 {
+        let plant = Rig::with(&twin, "legacy", Some(seed), None, "20m disturb moisture 45");
+        let mut pair = Pair::new(&twin, plant, loops_and_actuators(&twin));
+        pair.wait(7200.0);
+        assert_eq!(pair.raised(), [""; 0], "seed {seed}");
+    }
 }
 
 #[test]

@@ -14,13 +14,12 @@ use crate::link::Link;
 use crate::link::live::{LinkState, Live};
 use crate::link::recording::Recording;
 use crate::link::spec::Source;
+use crate::shadow::setpoints::OFF_SETPOINT_SPANS;
 use crate::shadow::wiring::{is_plausible, name};
 use crate::twin::Quantity;
 use crate::words::{number_text, printable};
 
 const PATIENCE: Duration = Duration::from_secs(30);
-/// A loop this far from an assumed setpoint probably has another.
-const OFF_SETPOINT_SPANS: f64 = 0.03;
 
 /// A signal's value and what else is known of it, or why it has none.
 type Finding = Result<(f64, Vec<String>), String>;

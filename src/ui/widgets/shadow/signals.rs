@@ -18,7 +18,8 @@ use crate::ui::widgets::{Action, Hint, Widget};
 
 const LEAST_ROWS: usize = 4;
 /// The cells of a row other than its name and remark.
-const FIGURES_WIDTH: usize = 47;
+const FIGURES_WIDTH: usize = 42;
+const REMARK_HEADING: &str = "miss / no change";
 
 #[derive(Default)]
 pub struct Signals {
@@ -46,13 +47,16 @@ fn row(view: &View, shadow: &ShadowView, index: usize, name_width: usize) -> Lin
         |value: Option<f64>| format!("{:>8}", number(value.unwrap_or(f64::NAN), label.decimals));
     let signed = |value: Option<f64>| {
         format!(
-            "{:>9}",
+            "{:>8}",
             value.map_or("--".to_owned(), |value| deviation(value, label.decimals))
         )
     };
     let remark = match (&item.fault, item.forecast) {
         (Some(fault), _) => styled(
-            fault.trim_start_matches("is ").trim_start_matches("has "),
+            fault
+                .trim_start_matches("is ")
+                .trim_start_matches("has ")
+                .replace(" by about", ""),
             view.theme.doubt(),
         ),
         _ if !item.linked => muted("not linked"),
@@ -91,10 +95,10 @@ impl Widget for Signals {
         }
         let listed = listed(view, &shadow);
         let name_width = usize::from(inner.width)
-            .saturating_sub(FIGURES_WIDTH + 12)
+            .saturating_sub(FIGURES_WIDTH + REMARK_HEADING.len())
             .clamp(8, 36);
         let heading = format!(
-            " {:name_width$}{:>8}{:>8}{:7}{:>9}{:>9}  miss / no change",
+            " {:name_width$}{:>8}{:>8}{:7}{:>8}{:>8}  {REMARK_HEADING}",
             "", "plant", "twin", "", "residual", "offset"
         );
         put(buffer, inner, 0, muted(heading));
