@@ -1,5 +1,7 @@
 //! The shape of the code: imports run one way, and the core stays pure.
 
+mod manual;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
