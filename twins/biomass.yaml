@@ -34,10 +34,10 @@ measurements:
   feed_temperature: {tag: TIC-501, title: Feed temperature, unit: °C, range: [60, 110], limits: [84, 92], decimals: 2, noise: 0.05, frozen: {after_s: 20}}
   gas_temperature: {tag: TIC-502, title: Gas temperature, unit: °C, range: [400, 1400], limits: [900, 1100], decimals: 0, noise: 2, frozen: {after_s: 20}}
   o2: {tag: AIC-503, title: Flue gas O2, unit: vol-%, range: [0, 21], limits: [4.5, 11], decimals: 2, lag_s: 15, noise: 0.1, frozen: {after_s: 15}}
-  air_ratio: {tag: FFIC-504, title: Bed air ratio, unit: "-", range: [0, 3], limits: [0.35, 0.95], decimals: 2, source: estimate}
-  bed_fuel: {tag: WY-505, title: Dry fuel in the bed, unit: kg, range: [0, 25], limits: [5, 14], decimals: 2, source: estimate}
-  bed_water: {tag: WY-506, title: Water in the bed, unit: kg, range: [0, 8], decimals: 2, source: estimate}
-  burn_rate: {tag: FY-507, title: Burn rate, unit: g/s, range: [0, 30], source: estimate}
+  air_ratio: {tag: FFIC-504, title: Est. air ratio, unit: "-", range: [0, 3], limits: [0.35, 0.95], decimals: 2, source: estimate}
+  bed_fuel: {tag: WY-505, title: Estimated bed fuel, unit: kg, range: [0, 25], limits: [5, 14], decimals: 2, source: estimate}
+  bed_water: {tag: WY-506, title: Estimated bed water, unit: kg, range: [0, 8], decimals: 2, source: estimate}
+  burn_rate: {tag: FY-507, title: Estimated burn rate, unit: g/s, range: [0, 30], source: estimate}
   moisture_estimate: {tag: MY-508, title: Estimated moisture, unit: "%", range: [0, 60], source: estimate}
   screw_yield_estimate: {tag: FY-509, title: Estimated screw yield, unit: "%", range: [50, 150], decimals: 0, source: estimate}
   inlet_temperature: {tag: TY-510, title: Boiler inlet, unit: °C, range: [40, 100], source: estimate}

@@ -49,7 +49,7 @@ measurements:
   arch_temperature: {tag: TI-304, title: Arch temperature, unit: °C, range: [400, 1400], limits: [850, 1100], decimals: 0, noise: 0.5, frozen: {after_s: 30}}
   o2: {tag: AI-305, title: Flue gas O2, unit: vol-%, range: [0, 21], limits: [6, 13], lag_s: 8, noise: 0.03, frozen: {after_s: 30}}
   excess_air: {tag: AY-306, title: Excess air, unit: "%", range: [0, 250], decimals: 0, source: estimate}
-  calorific_estimate: {tag: QY-307, title: Calorific value, unit: MJ/kg, range: [5, 14], decimals: 2, source: estimate}
+  calorific_estimate: {tag: QY-307, title: Est. calorific value, unit: MJ/kg, range: [5, 14], decimals: 2, source: estimate}
   flame_temperature: {tag: TY-308, title: Flame temperature, unit: °C, range: [600, 1800], decimals: 0, source: calculated}
   emissivity: {tag: QY-309, title: Gas emissivity, unit: "-", range: [0, 1], decimals: 3, source: calculated}
   radiation: {tag: QY-310, title: Radiation to the walls, unit: MW, range: [0, 40], source: calculated}

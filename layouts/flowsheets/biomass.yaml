@@ -29,11 +29,12 @@ flowsheet:
     - {at: [61, 1], signal: heat_output}
     - {at: [1, 6], signal: secondary_air, symbol: valve, text: Sec. air}
     - {at: [1, 12], signal: fuel, symbol: motor, text: Fuel}
-    - {at: [5, 13], signal: moisture_estimate, text: moisture}
+    - {at: [5, 13], signal: moisture_estimate, text: est. moisture}
     - {at: [1, 16], signal: primary_air, symbol: valve, text: Primary air}
     - {at: [37, 4], signal: gas_temperature, align: centre}
-    - {at: [37, 10], signal: air_ratio, text: air ratio, align: centre}
-    - {at: [37, 12], signal: bed_fuel, align: centre}
+    - {at: [37, 10], signal: air_ratio, text: est. ratio, align: centre}
+    - {at: [37, 12], signal: bed_fuel, text: est., align: centre}
     - {at: [73, 6], signal: o2, text: O2, align: right}
     - {at: [50, 9], signal: recirculation, symbol: valve}
-    - {at: [49, 13], signal: burn_rate, text: Burning}
+    - {at: [49, 12], signal: bed_water, text: Est. bed water}
+    - {at: [49, 13], signal: burn_rate, text: Est. burning}

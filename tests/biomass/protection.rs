@@ -106,5 +106,5 @@ fn a_bridged_screw_is_announced_before_the_water_cools() {
     let mut rig = settled("", "linearizing", "");
     rig.command("fault screw_yield bridged");
     rig.wait(2400.0);
-    assert!(texts(&rig, EventKind::AlarmRaised)[0].contains("Bed air ratio above"));
+    assert!(texts(&rig, EventKind::AlarmRaised)[0].contains("Est. air ratio above"));
 }
