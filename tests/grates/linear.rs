@@ -6,7 +6,7 @@ use stoker::catalog;
 use stoker::twin::Twin;
 
 use crate::support::assert_near;
-use crate::trial::{Trial, variant};
+use crate::trial::{Trial, lowest, variant};
 
 const TANK: &str = include_str!("tank.yaml");
 
@@ -58,6 +58,17 @@ fn all_three_schemes_remove_a_load_and_reach_a_setpoint_with_default_tuning() {
         assert_near(trial.value("level"), 60.0, 0.01);
         assert_near(trial.value("temperature"), 110.0, 0.01);
         assert_near(trial.value("heating_steam"), 50.0 + (5.0 + 2.0) / 0.6, 0.05);
+    }
+}
+
+#[test]
+fn with_default_tuning_no_scheme_lets_the_tank_drift_for_an_hour() {
+    for scheme in ["legacy", "lqi", "mpc"] {
+        let mut trial = Trial::start(&tank_with(&[]).unwrap(), scheme, None);
+        // Left alone, this load would take 72 points of level in the hour.
+        let [level] = trial.order("disturb draw 50").record("1h", ["level"]);
+        assert!(lowest(&level) > 52.8, "{scheme}: {}", lowest(&level));
+        assert_near(trial.value("level"), 60.0, 0.72);
     }
 }
 

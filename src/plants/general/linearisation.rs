@@ -71,12 +71,17 @@ impl Linearisation {
     /// For a stable plant this is the static gain. Otherwise it is the transfer function just
     /// right of the fastest-growing pole, where it has the sign of the runaway.
     pub fn lasting_effect(&self) -> DMatrix<f64> {
+        self.effect_within(1.0 / INTEGRATING_PER_S)
+    }
+
+    /// The same for a limited time. An integrator's effect is then its slope times `time_s`.
+    pub fn effect_within(&self, time_s: f64) -> DMatrix<f64> {
         let mut system = self.without_delays();
         let growth = eigenvalues(&system.a)
             .and_then(|poles| Some(poles.last()?.re))
             .unwrap_or(0.0);
         system.a -= DMatrix::identity(system.states(), system.states())
-            * (INTEGRATING_PER_S + 2.0 * growth.max(0.0));
+            * (1.0 / time_s + 2.0 * growth.max(0.0));
         system.static_gain().unwrap_or(system.d)
     }
 

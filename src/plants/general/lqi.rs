@@ -21,6 +21,8 @@ use crate::twin::{Signal, Twin, within};
 use crate::words::{duration_text, number_text};
 
 const NAME: &str = "lqi";
+/// An effect that grows by this factor after the plant's response time is an integrator's.
+const INTEGRATING_GROWTH: f64 = 100.0;
 const WEIGHT: [f64; 2] = [1e-30, 1e30];
 
 /// The default period keeps a dead time within this many periods.
@@ -67,14 +69,21 @@ impl LqiScheme {
     pub fn new(twin: &Twin) -> Result<Self, FileError> {
         read_states(twin)?;
         let linear = Linearisation::of(twin)?;
-        let (effects, dead_time_s) = (linear.lasting_effect(), linear.dead_time_s(twin));
+        let dead_time_s = linear.dead_time_s(twin);
         // By default an error is integrated away in about the plant's own response time. The
         // design does not know of dead time, so that counts for more.
         let integral_time_s = linear.response_time_s(twin) + 2.0 * dead_time_s;
+        // An integrating loop's lasting effect has no bound, so only its first stretch counts.
+        let effects = linear.lasting_effect().zip_map(
+            &linear.effect_within(integral_time_s),
+            |lasting, early| match lasting.abs() > INTEGRATING_GROWTH * early.abs() {
+                true => 2.0 * early,
+                false => lasting,
+            },
+        );
         let loops = twin.loops.iter().map(|item| {
             let ([low, high], actuator) =
                 (twin.measurements[item.measurement].range, item.actuators[0]);
-            // An integrating loop's effect has no bound.
             let reach = (effects[(item.measurement, actuator)].abs()
                 * twin.actuators[actuator].span()
                 / (high - low))
