@@ -84,7 +84,11 @@ fn four_part_stays_stable_without_any_one_of_its_fast_actuators() {
 fn four_part_says_that_it_is_reduced_until_the_grate_is_back() {
     let mut trial = Trial::calm("grate-steam", "four-part");
     trial.order("mode grate man").wait("3m");
-    assert!(trial.insight().contains("gains cut: Grate speed"));
+    assert!(
+        trial
+            .insight()
+            .contains("gains cut, for lack of Grate speed")
+    );
     trial.order("mode grate auto").wait("30m");
     assert!(!trial.insight().contains("Reduced"));
 }

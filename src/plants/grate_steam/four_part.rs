@@ -303,15 +303,12 @@ impl Scheme for FourPart {
                 ),
             ),
         ];
-        let without = |actuator: usize| {
-            let title = &twin.actuators[actuator].title;
-            format!("{title} was in manual or did not follow")
+        let (missing, loss) = match self.ram_cut > 0.5 {
+            true => (self.ram_partner(), "fast air off and gains cut"),
+            false => (PRIMARY_AIR, "fast air off"),
         };
-        if self.ram_cut > 0.5 {
-            let text = format!("fast air off, gains cut: {}", without(self.ram_partner()));
-            lines.insert(0, Insight::new("Reduced", text));
-        } else if self.air_cut > 0.5 {
-            let text = format!("fast air off: {}", without(PRIMARY_AIR));
+        if self.air_cut > 0.5 {
+            let text = format!("{loss}, for lack of {}", twin.actuators[missing].title);
             lines.insert(0, Insight::new("Reduced", text));
         }
         lines
