@@ -170,8 +170,8 @@ pub struct Filter {
     /// By input: its last correction, in standard deviations.
     surprises: Vec<f64>,
     outputs: Vec<Output>,
-    /// The recent mean square of the innovations, in variances. Surprises are measured against
-    /// it, so that the filter also adapts to a plant that is much calmer than its twin.
+    /// The recent mean square of the innovations, in variances. Inputs' surprises are measured
+    /// against it, so that their pace also adapts to a plant that is much calmer than its twin.
     calm: f64,
     /// By rows.
     covariance: Vec<f64>,
@@ -325,7 +325,7 @@ impl Filter {
                 ..
             } = &mut self.outputs[output];
             let sigmas = residual.value / root;
-            adapt(misfit, prior.misfit, surprise, sigmas / usual_surprise);
+            adapt(misfit, prior.misfit, surprise, sigmas);
             self.calm += CALM_LEARNING * ((sigmas * sigmas).min(LARGEST_EVIDENCE) - self.calm);
         }
         for (input, before) in variances.into_iter().enumerate() {

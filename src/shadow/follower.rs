@@ -15,13 +15,14 @@ use crate::twin::{Quantity, Twin};
 
 /// Residuals are averaged for this long between corrections.
 const CORRECTION_PERIOD_S: f64 = 5.0;
-const PACE_RANGE: [f64; 2] = [0.01, 100.0];
+const PACE_RANGE: [f64; 2] = [0.01, 10.0];
 const MOST_STARTING_PASSES: usize = 4;
 /// The responses are taken again when the operating point has moved this far, but not too often.
-const NEW_POINT_SPANS: f64 = 0.12;
+const NEW_POINT_SPANS: f64 = 0.25;
 const POINT_MEMORY_S: f64 = 300.0;
 const SHORTEST_POINT_S: f64 = 900.0;
 const NEW_POINT_DOUBT_SIGMAS: f64 = 0.5;
+const LEAST_KEPT_GAIN: f64 = 0.1;
 /// Between samples further apart than this, the actuators make moves that the twin never sees.
 const SPARSE_S: f64 = 1.5 * CORRECTION_PERIOD_S;
 const SPARSE_MISFIT_SPANS: f64 = 1e-3;
@@ -394,8 +395,7 @@ impl Follower {
         {
             return;
         }
-        // Held commands may take the model out of its range. The old responses then serve on.
-        if let Ok(filter) = self.filter_at_point(twin, field, panel) {
+        if let Some(filter) = self.filter_at_point(twin, field, panel) {
             self.filter = filter;
         }
         (self.identified_point, self.identified_s) = (self.point.clone(), panel.time_s);
@@ -403,7 +403,8 @@ impl Follower {
 
     /// The filter with the responses of the steady state at the smoothed point. Those of the
     /// present state would be spoilt by its transient, and by the scatter of the estimates.
-    fn filter_at_point(&self, twin: &Twin, field: &Field, panel: &Panel) -> Result<Filter, String> {
+    /// None if held commands lead the model astray; the old responses then serve on.
+    fn filter_at_point(&self, twin: &Twin, field: &Field, panel: &Panel) -> Option<Filter> {
         let (commands, disturbances) = self.point.split_at(twin.actuators.len());
         let level = |unknown: &Unknown| match unknown.input {
             Input::Actuator(index) => commands[index] - unknown.nominal,
@@ -416,11 +417,30 @@ impl Follower {
             panel: panel.clone(),
         };
         bench.panel.commands.copy_from_slice(commands);
-        bench.settle(twin, &self.unknowns, &levels)?;
+        if bench.settle(twin, &self.unknowns, &levels) != Ok(true) {
+            return None;
+        }
         let mut filter = self.filter.clone();
         filter.doubt_levels(NEW_POINT_DOUBT_SIGMAS);
-        bench.identify(twin, &self.unknowns, &levels, &mut filter)?;
-        Ok(filter)
+        bench
+            .identify(twin, &self.unknowns, &levels, &mut filter)
+            .ok()?;
+        // An input that has lost its effect, as in a saturated model, could never be corrected back.
+        let reach = |belief: &Belief, input: usize| {
+            let outputs = self.channels.iter().map(|channel| channel.measurement);
+            outputs
+                .map(|output| belief.gain(output, input).abs() / span(twin, output))
+                .fold(0.0, f64::max)
+        };
+        let is_heard = |(input, unknown): (usize, &Unknown)| {
+            unknown.signal().is_none()
+                || reach(&filter.belief, input) >= LEAST_KEPT_GAIN * reach(self.belief(), input)
+        };
+        self.unknowns
+            .iter()
+            .enumerate()
+            .all(is_heard)
+            .then_some(filter)
     }
 }
 
@@ -438,19 +458,20 @@ fn point_of(panel: &Panel) -> Vec<f64> {
 fn new_filter(twin: &Twin, unknowns: &[Unknown], purpose: Purpose) -> Filter {
     let output = |index: usize| {
         let variance = |spans: f64| (spans * span(twin, index)).powi(2);
-        let (first_misfit, least) = (variance(0.01), variance(1e-4));
+        let first_misfit = variance(0.01);
         match purpose {
             Purpose::Shadow => OutputPrior {
-                first_offset: variance(0.01),
+                // Parameters that are 10 % off shift a reading by about this much.
+                first_offset: variance(0.04),
                 offset_per_s: variance(5e-4) / 3600.0,
                 first_misfit,
-                misfit: [least, variance(0.1)],
+                misfit: [variance(5e-4), variance(0.1)],
             },
             Purpose::Fit => OutputPrior {
                 first_offset: 0.0,
                 offset_per_s: 0.0,
                 first_misfit,
-                misfit: [least; 2],
+                misfit: [variance(1e-4); 2],
             },
         }
     };

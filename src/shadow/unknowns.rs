@@ -134,13 +134,13 @@ impl Bench {
     }
 
     /// Runs until nothing moves any more. A model that keeps moving, as one with an integrator
-    /// does, has no steady state to find, and is left where it was.
+    /// does, has no steady state to find, and is left where it was. Says whether it has settled.
     pub fn settle(
         &mut self,
         twin: &Twin,
         unknowns: &[Unknown],
         levels: &[f64],
-    ) -> Result<(), String> {
+    ) -> Result<bool, String> {
         let mut before = self.run(twin, unknowns, levels, 1)?;
         let (unsettled, mut largest_move) = (self.clone(), f64::INFINITY);
         for _ in 0..(LONGEST_SETTLING_S / SETTLING_WINDOW_S) as usize {
@@ -156,7 +156,7 @@ impl Bench {
         if largest_move > RAMPING_SPANS {
             *self = unsettled;
         }
-        Ok(())
+        Ok(largest_move <= RAMPING_SPANS)
     }
 
     /// Steps each unknown input from `levels` and gives the filter the responses.
@@ -204,7 +204,9 @@ impl Bench {
                 }
             }
             for output in 0..twin.measurements.len() {
-                let response = (0..scans.len()).map(|row| rows[row.min(rows.len() - 1)][output]);
+                // A response that has ended keeps its last value.
+                let held = rows.iter().chain(rows.last().into_iter().cycle());
+                let response = held.take(scans.len()).map(|row| row[output]);
                 filter.set_response(output, input, &fit.fit(response.collect()));
             }
         }

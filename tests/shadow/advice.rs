@@ -4,8 +4,8 @@ use stoker::control::reading::Quality;
 use stoker::shadow::Datum;
 use stoker::shadow::trust::Level;
 
-use crate::pair::Pair;
-use crate::support::assert_near;
+use crate::pair::{Pair, everything};
+use crate::support::{Rig, assert_near, twin};
 
 fn command(pair: &mut Pair, line: &str) -> Result<String, String> {
     pair.shadow
@@ -14,8 +14,11 @@ fn command(pair: &mut Pair, line: &str) -> Result<String, String> {
 }
 
 /// A plant left in manual, below its steam setpoint.
-fn neglected() -> Pair {
-    let mut pair = Pair::alike("grate-steam", None);
+fn neglected(is_moisture_linked: bool) -> Pair {
+    let twin = twin("grate-steam");
+    let mut signals = everything(&twin);
+    signals.extend(is_moisture_linked.then(|| twin.find_quantity("moisture").unwrap()));
+    let mut pair = Pair::new(&twin, Rig::new(&twin, "legacy", None), signals);
     pair.plant.command("mode all man");
     pair.plant.command("disturb moisture 34");
     pair.wait(3.0 * 3600.0 + 1.0);
@@ -24,8 +27,14 @@ fn neglected() -> Pair {
 
 #[test]
 fn advice_is_what_the_scheme_then_does_in_the_plant() {
-    for scheme in ["legacy", "mpc"] {
-        let mut pair = neglected();
+    // The moves are up to 11 points. An estimated moisture leaves the state a little uncertain.
+    let cases = [
+        ("legacy", true, 0.05),
+        ("mpc", true, 0.05),
+        ("legacy", false, 0.5),
+    ];
+    for (scheme, is_moisture_linked, tolerance) in cases {
+        let mut pair = neglected(is_moisture_linked);
         command(&mut pair, &format!("scheme {scheme}")).unwrap();
         pair.wait(1.0);
         let (twin, before) = (pair.shadow.twin().clone(), pair.plant.value("ram"));
@@ -37,14 +46,18 @@ fn advice_is_what_the_scheme_then_does_in_the_plant() {
             "{scheme} only echoes the plant"
         );
         for item in &twin.actuators {
-            assert_near(pair.advice(&item.name), pair.plant.value(&item.name), 0.3);
+            assert_near(
+                pair.advice(&item.name),
+                pair.plant.value(&item.name),
+                tolerance,
+            );
         }
     }
 }
 
 #[test]
 fn advice_that_nobody_follows_does_not_wind_up() {
-    let mut pair = neglected();
+    let mut pair = neglected(false);
     let early = pair.advice("ram");
     pair.wait(5.0 * 3600.0);
     // Its integrator, left to run on the standing error, would have added over 60 points.
@@ -108,13 +121,13 @@ fn bad_data_withholds_advice_and_names_the_signal() {
 #[test]
 fn a_twin_that_cannot_explain_the_plant_says_so() {
     let mut pair = Pair::alike("grate-bed", Some(1));
-    pair.wait_with(900.0, "outlet_height", |datum| {
-        datum.value = datum.value.map(|metres| metres + 0.3)
+    pair.wait_with(900.0, "inlet_height", |datum| {
+        datum.value = datum.value.map(|metres| metres + 0.6)
     });
     assert_eq!(pair.shadow.trust().level, Level::Lost);
     assert!(
         pair.withheld()
-            .starts_with("the twin has lost the plant: outlet_height"),
+            .starts_with("the twin has lost the plant: inlet_height"),
         "{}",
         pair.withheld()
     );

@@ -129,8 +129,10 @@ fn it_starts_in_step_with_a_plant_far_from_nominal() {
 fn an_actuator_and_a_sensor_that_are_not_linked_are_estimated() {
     let twin = twin("grate-bed");
     let left_out = ["feed", "arch_temperature"].map(|name| twin.find_quantity(name).unwrap());
+    // Less feed and wetter waste look alike, so here the moisture is known.
     let signals = everything(&twin)
         .into_iter()
+        .chain([twin.find_quantity("moisture").unwrap()])
         .filter(|quantity| !left_out.contains(quantity));
     let mut pair = Pair::new(&twin, Rig::new(&twin, "legacy", None), signals.collect());
     pair.plant.command("mode feed man");

@@ -70,10 +70,12 @@ fn drift_is_found_in_every_plant() {
 }
 
 #[test]
-fn two_sensors_that_only_check_each_other_are_both_named() {
-    assert_eq!(
-        drift("grate-bed", "steam", 6.0).raised(),
-        ["steam_drifting", "arch_temperature_drifting"]
+fn of_two_sensors_that_only_check_each_other_both_are_named() {
+    let pair = drift("grate-bed", "steam", 6.0);
+    let reason = pair.withheld();
+    assert!(
+        reason.starts_with("steam has drifted up") && reason.contains("arch_temperature"),
+        "{reason}"
     );
 }
 

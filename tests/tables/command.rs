@@ -19,7 +19,7 @@ fn stoker() -> Command {
 #[test]
 fn a_missing_file_is_named() {
     import_path("no-such.csv", &[])
-        .is_refused()
+        .refuses()
         .says("no-such.csv");
 }
 

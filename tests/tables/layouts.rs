@@ -123,24 +123,22 @@ fn a_workbook_gives_its_sheet_of_numbers() {
         .gives("time,Steam,O2\n2024-02-01T10:00:00Z,41.5,6.125\n2024-02-01T10:01:00Z,42,\n2024-02-01T10:02:00Z,,7\n")
         .says("sheet \"Trend\"");
     import_path(path, &["--sheet", "Data"])
-        .is_refused()
+        .refuses()
         .says("\"About\", \"Trend\"");
 }
 
 #[test]
-fn what_is_no_table_is_refused_with_the_cause() {
-    import("", &[]).is_refused().says("empty");
-    import("time,a,b\n", &[])
-        .is_refused()
-        .says("no rows of data");
-    import(b"\x1F\x8B\x08", &[]).is_refused().says("compressed");
+fn what_is_no_table_refuses_with_the_cause() {
+    import("", &[]).refuses().says("empty");
+    import("time,a,b\n", &[]).refuses().says("no rows of data");
+    import(b"\x1F\x8B\x08", &[]).refuses().says("compressed");
     import("time,a\n0,1,5\n1,2,5\n", &[])
-        .is_refused()
+        .refuses()
         .says("decimal commas");
     import("time,a\n0,\"1\n1,2\n2,3\n", &[])
-        .is_refused()
+        .refuses()
         .says("line 2 opens a quotation");
     import(format!("time,a\n0,{}\n", "1".repeat(2 << 20)), &[])
-        .is_refused()
+        .refuses()
         .says("over 1 MB");
 }

@@ -63,7 +63,7 @@ impl Import {
     }
 
     #[track_caller]
-    fn is_refused(self) -> Self {
+    fn refuses(self) -> Self {
         assert_eq!((self.status, self.csv.as_str()), (2, ""), "{}", self.notes);
         self
     }

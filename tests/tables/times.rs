@@ -35,7 +35,7 @@ fn date_and_time_may_stand_apart() {
 fn an_ambiguous_date_stops_and_names_the_option() {
     let text = "time,a\n01/02/2024 10:00,1\n01/02/2024 10:01,2\n";
     import(text, &[])
-        .is_refused()
+        .refuses()
         .says("line 2")
         .says("--date-order");
     assert_eq!(
@@ -98,7 +98,7 @@ fn the_repeated_autumn_hour_is_neither_lost_nor_merged() {
     for _ in 0..2 {
         let text = format!("time,a\n{}", rows.concat());
         import(&text, &["--timezone", "Europe/Berlin"]).gives(expected);
-        import(&text, &[]).is_refused().says("--timezone");
+        import(&text, &[]).refuses().says("--timezone");
         rows.reverse();
     }
 }
@@ -112,10 +112,10 @@ fn the_missing_spring_hour_leaves_no_gap() {
         ["2024-03-31T00:30:00Z", "2024-03-31T01:00:00Z"]
     );
     import("time,a\n2024-03-31 02:30,1\n", &zone)
-        .is_refused()
+        .refuses()
         .says("does not exist");
     import("time,a\n2024-03-31 02:30,1\n", &["--timezone", "Berlin"])
-        .is_refused()
+        .refuses()
         .says("unknown time zone");
 }
 

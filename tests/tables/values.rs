@@ -14,7 +14,7 @@ fn numbers_are_read_as_spreadsheets_write_them() {
 #[test]
 fn a_comma_that_may_mark_thousands_stops_the_reading() {
     let text = "time,a\n0,\"1,234\"\n1,987\n";
-    import(text, &[]).is_refused().says("--decimal");
+    import(text, &[]).refuses().says("--decimal");
     import(text, &["--decimal", "point"]).gives("time,a\n0,1234\n1,987\n");
 }
 
