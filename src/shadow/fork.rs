@@ -19,11 +19,7 @@ pub struct Fork {
 impl Fork {
     /// What the plant will do if left to itself.
     pub fn as_now(&self, horizon_s: f64) -> Result<Outlook, String> {
-        let actuators = &self.engine.twin().actuators;
-        let hold = |&index: &usize| Command::Mode {
-            target: actuators[index].name.clone(),
-            mode: Mode::Man,
-        };
+        let hold = |&index: &usize| self.put_in(Mode::Man, index);
         let commands: Vec<_> = [self.switch_to(self.plant_scheme)]
             .into_iter()
             .chain(self.resting.iter().map(hold))
@@ -33,7 +29,13 @@ impl Fork {
 
     /// What it would do if a scheme took over all of it now.
     pub fn under(&self, scheme: usize, horizon_s: f64) -> Result<Outlook, String> {
-        self.after(&[self.switch_to(scheme)], horizon_s)
+        // Passing through manual makes it a transfer even for the scheme that the twin was under.
+        let commands = [
+            self.put_in(Mode::Man, 0),
+            self.switch_to(scheme),
+            self.put_in(Mode::Auto, 0),
+        ];
+        self.after(&commands, horizon_s)
     }
 
     pub fn after(&self, commands: &[Command], horizon_s: f64) -> Result<Outlook, String> {
@@ -47,6 +49,11 @@ impl Fork {
             belief.advance();
             correct_readings(&belief, field);
         }))
+    }
+
+    fn put_in(&self, mode: Mode, actuator: usize) -> Command {
+        let target = self.engine.twin().actuators[actuator].name.clone();
+        Command::Mode { target, mode }
     }
 
     fn switch_to(&self, scheme: usize) -> Command {

@@ -19,6 +19,7 @@ fn neglected(is_moisture_linked: bool) -> Pair {
     let mut signals = everything(&twin);
     signals.extend(is_moisture_linked.then(|| twin.find_quantity("moisture").unwrap()));
     let mut pair = Pair::new(&twin, Rig::new(&twin, "legacy", None), signals);
+    pair.wait(10.0);
     pair.plant.command("mode all man");
     pair.plant.command("disturb moisture 34");
     pair.wait(3.0 * 3600.0 + 1.0);
@@ -29,9 +30,9 @@ fn neglected(is_moisture_linked: bool) -> Pair {
 fn advice_is_what_the_scheme_then_does_in_the_plant() {
     // The moves are up to 11 points. An estimated moisture leaves the state a little uncertain.
     let cases = [
-        ("legacy", true, 0.05),
-        ("mpc", true, 0.05),
-        ("legacy", false, 0.5),
+        ("legacy", true, 0.001),
+        ("mpc", true, 0.001),
+        ("legacy", false, 0.3),
     ];
     for (scheme, is_moisture_linked, tolerance) in cases {
         let mut pair = neglected(is_moisture_linked);
