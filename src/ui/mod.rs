@@ -16,6 +16,7 @@ pub mod list;
 mod outlook;
 pub mod paint;
 pub mod picker;
+mod pulse;
 mod readout;
 mod run;
 mod scroll;

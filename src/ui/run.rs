@@ -11,7 +11,7 @@ use super::layout::Layout;
 use super::picker::Picker;
 use super::terminal::{Input, Terminal};
 use super::theme::Theme;
-use super::{Console, Flow};
+use super::{Console, Flow, pulse};
 use crate::host::Client;
 use crate::words::printable;
 
@@ -70,6 +70,7 @@ async fn drive(terminal: &mut Terminal, console: &mut Console) -> Result<Option<
         if let Flow::Leave(parting) = console.update() {
             return Ok(parting);
         }
+        pulse::follow(&console.client);
         terminal.draw(|frame| {
             if let Some(cursor) = console.draw(frame.buffer_mut()) {
                 frame.set_cursor_position(cursor);
@@ -91,8 +92,10 @@ async fn drive(terminal: &mut Terminal, console: &mut Console) -> Result<Option<
             () = news => continue,
             () = sleep_until(drawn + IDLE_FRAME_GAP) => continue,
         };
-        let Input::Events(events) = input else {
-            return Ok(None);
+        let events = match input {
+            Input::Events(events) => events,
+            Input::End => return Ok(None),
+            Input::Silence => return Ok(Some(pulse::PARTING.to_owned())),
         };
         match console.handle(&events) {
             Flow::Stay => {}

@@ -17,6 +17,8 @@ use ratatui::backend::CrosstermBackend;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::{Mutex, MutexGuard, mpsc};
 
+use super::pulse::{self, Pulse};
+
 /// Clicks and the wheel only: reports of every movement would crowd a slow link.
 const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
 const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
@@ -31,6 +33,8 @@ pub enum Input {
     Events(Vec<Event>),
     /// A signal asked the program to end, or the terminal is gone.
     End,
+    /// The terminal no longer answers, as when an SSH link has died without closing.
+    Silence,
 }
 
 /// The terminal in raw mode. Dropping it restores the terminal, and so does a panic on any thread.
@@ -100,6 +104,8 @@ impl Terminal {
         if !TAKEN.load(Ordering::SeqCst) {
             bail!("the console closed after an internal error");
         }
+        // No question to the terminal may land in the middle of a frame.
+        let _whole_frame = io::stdout().lock();
         self.screen
             .draw(paint)
             .context("cannot draw on the terminal")?;
@@ -172,12 +178,26 @@ fn inputs() -> &'static Mutex<mpsc::Receiver<Input>> {
 }
 
 fn read_events(sender: &mpsc::Sender<Input>) {
-    while let Ok(burst) = read_burst() {
-        if sender.blocking_send(Input::Events(burst)).is_err() {
+    let mut pulse = Pulse::Untried;
+    loop {
+        let input = next_input(&mut pulse).unwrap_or(Input::End);
+        let is_last = !matches!(input, Input::Events(_));
+        if sender.blocking_send(input).is_err() || is_last {
             return;
         }
     }
-    let _ = sender.blocking_send(Input::End);
+}
+
+fn next_input(pulse: &mut Pulse) -> io::Result<Input> {
+    while !event::poll(pulse::ASK_AFTER)? {
+        if TAKEN.load(Ordering::SeqCst) {
+            *pulse = pulse.take()?;
+        }
+        if *pulse == Pulse::Stopped {
+            return Ok(Input::Silence);
+        }
+    }
+    read_burst().map(Input::Events)
 }
 
 fn read_burst() -> io::Result<Vec<Event>> {
