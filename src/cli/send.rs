@@ -48,6 +48,7 @@ pub fn run(args: Args) -> Result<()> {
         }
         Reply::Accepted(answer) => Ok(writeln!(io::stdout(), "{}", printable(&answer))?),
         Reply::Refused(reason) if line.parse::<Command>().is_err() => bail!(printable(&reason)),
+        Reply::Refused(doubt) if !client.is_live() => bail!(Failed(printable(&doubt))),
         Reply::Refused(reason) => bail!(Failed(format!("refused: {}", printable(&reason)))),
         Reply::Trend(_) | Reply::Study(_) => bail!("the host answered something else"),
     }

@@ -9,8 +9,9 @@ use serde_json::{Value, json};
 use super::listing::write_listing;
 use super::send::call;
 use crate::engine::alarms::AlarmStatus;
-use crate::host::protocol::Status;
-use crate::host::{Client, Role, socket};
+use crate::host::protocol::{Attendee, Status};
+use crate::host::socket::place;
+use crate::host::{Client, Role};
 use crate::twin::Priority;
 use crate::words::{clock, number_text, printable};
 
@@ -20,6 +21,9 @@ Examples:
   stoker status line1
   stoker status line1 --json | jq .loops";
 
+const RUN_HEADINGS: [&str; 7] = [
+    "NAME", "MODE", "TWIN", "SCHEME", "TIME", "STATE", "CONSOLES",
+];
 const MOST_ALARMS_SHOWN: usize = 4;
 const JOURNAL_LINES_SHOWN: usize = 3;
 const SCREEN_COLUMNS: usize = 80;
@@ -45,59 +49,40 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn list(as_json: bool, out: &mut impl Write) -> Result<()> {
-    let directory = socket::runtime_directory()?;
     let mut runs = Vec::new();
-    for name in socket::names(&directory) {
-        match Client::call(&name, Role::Viewer) {
+    for socket in place::all().into_values() {
+        match Client::connect(&socket, Role::Viewer, false) {
             Ok(client) => runs.push(client),
-            Err(error) => writeln!(io::stderr(), "stoker: {}", printable(&format!("{error:#}")))?,
+            Err(error) => writeln!(io::stderr(), "stoker: {}", printable(&error.to_string()))?,
         }
     }
     if as_json {
-        return Ok(writeln!(
-            out,
-            "{:#}",
-            runs.iter().map(report).collect::<Value>()
-        )?);
+        writeln!(out, "{:#}", runs.iter().map(report).collect::<Value>())?;
+    } else if runs.is_empty() {
+        writeln!(io::stderr(), "no run is going {}", place::where_searched())?;
+    } else {
+        let mut rows = vec![RUN_HEADINGS.map(str::to_owned)];
+        rows.extend(runs.iter().map(run_row));
+        table(&rows, out)?;
     }
-    if runs.is_empty() {
-        return Ok(writeln!(
-            io::stderr(),
-            "no run is going in {}",
-            directory.display()
-        )?);
-    }
-    let mut rows = vec![
-        [
-            "NAME", "MODE", "TWIN", "SCHEME", "TIME", "STATE", "CONSOLES",
-        ]
-        .map(str::to_owned),
-    ];
-    rows.extend(runs.iter().map(
-        |Client {
-             welcome,
-             twin,
-             state,
-             ..
-         }| {
-            let (frame, status) = (&state.frame, &state.status);
-            let recording = if status.cannot_record.is_some() {
-                " NOT RECORDING"
-            } else {
-                ""
-            };
-            [
-                welcome.name.clone(),
-                welcome.mode.banner().to_owned(),
-                twin.name.clone(),
-                frame.scheme.clone(),
-                clock(frame.time_s),
-                format!("{}{recording}", pace(status)),
-                status.attached.len().to_string(),
-            ]
-        },
-    ));
-    table(&rows, out)
+    Ok(())
+}
+
+fn run_row(client: &Client) -> [String; 7] {
+    let (frame, status) = (&client.state.frame, &client.state.status);
+    let recording = status
+        .cannot_record
+        .as_ref()
+        .map_or("", |_| " NOT RECORDING");
+    [
+        client.welcome.name.clone(),
+        client.welcome.mode.banner().to_owned(),
+        client.twin.name.clone(),
+        frame.scheme.clone(),
+        clock(frame.time_s),
+        format!("{}{recording}", pace(status)),
+        status.attached.len().to_string(),
+    ]
 }
 
 fn pace(status: &Status) -> String {
@@ -119,87 +104,69 @@ fn table<const COLUMNS: usize>(rows: &[[String; COLUMNS]], out: &mut impl Write)
 }
 
 fn summarise(client: &Client, out: &mut impl Write) -> Result<()> {
-    let Client {
-        welcome,
-        twin,
-        state,
-        journal,
-        ..
-    } = client;
-    let (frame, status) = (&state.frame, &state.status);
-    let (mode, time) = (welcome.mode.banner(), clock(frame.time_s));
-    let mut head = vec![format!(
-        "{}  {}  {mode} {}  {time}  {}",
-        welcome.name,
-        twin.name,
-        pace(status),
-        frame.scheme
-    )];
-    head.extend(
-        status
-            .cannot_record
-            .iter()
-            .map(|why| format!("CANNOT RECORD: {why}")),
-    );
-    head.extend(status.ended.iter().map(|why| format!("ENDED: {why}")));
-    for line in head {
+    let (welcome, frame, status) = (&client.welcome, &client.state.frame, &client.state.status);
+    let (mode, pace, time) = (welcome.mode.banner(), pace(status), clock(frame.time_s));
+    let (name, twin, scheme) = (&welcome.name, &client.twin.name, &frame.scheme);
+    let title = format!("{name}  {twin}  {mode} {pace}  {time}  {scheme}");
+    let cannot_record = status
+        .cannot_record
+        .as_ref()
+        .map(|why| format!("CANNOT RECORD: {why}"));
+    let ended = status.ended.as_ref().map(|why| format!("ENDED: {why}"));
+    for line in [title].into_iter().chain(cannot_record).chain(ended) {
         writeln!(out, "{}", printable(&line))?;
     }
     table(&loop_rows(client), out)?;
+    for (what, text) in plant_lines(client).into_iter().chain(people_lines(client)) {
+        writeln!(out, "{}", shortened(&format!("{what:9} {text}")))?;
+    }
+    let folder = printable(&welcome.folder.to_string_lossy());
+    Ok(writeln!(out, "{:9} {folder}", "folder")?)
+}
+
+fn shortened(line: &str) -> String {
+    let line = printable(line);
+    if line.chars().count() <= SCREEN_COLUMNS {
+        return line;
+    }
+    line.chars().take(SCREEN_COLUMNS - 1).chain(['…']).collect()
+}
+
+fn plant_lines(client: &Client) -> Vec<(&'static str, String)> {
     let mut lines = vec![("region", region(client).unwrap_or("none").to_owned())];
     lines.extend(tripped(client).into_iter().map(|name| ("TRIPPED", name)));
     let alarms = alarms(client);
-    let shown = alarms.iter().take(MOST_ALARMS_SHOWN);
-    lines.extend(shown.map(|alarm| {
-        (
-            "alarm",
-            format!("{:?}, {}: {}", alarm.priority, alarm.state, alarm.text),
-        )
-    }));
+    for alarm in alarms.iter().take(MOST_ALARMS_SHOWN) {
+        let text = format!("{:?}, {}: {}", alarm.priority, alarm.state, alarm.text);
+        lines.push(("alarm", text));
+    }
     match alarms.len() {
         0 => lines.push(("alarms", "none".to_owned())),
         count if count > MOST_ALARMS_SHOWN => lines.push(("alarms", format!("{count} in all"))),
         _ => {}
     }
-    let attached: Vec<_> = status
-        .attached
-        .iter()
-        .map(|one| format!("{} {}", one.label(), one.role.name()))
-        .collect();
-    lines.push((
-        "attached",
-        if attached.is_empty() {
-            "nobody".to_owned()
-        } else {
-            attached.join(", ")
-        },
-    ));
-    lines.push((
-        "control",
-        status
-            .in_control()
-            .map_or("free".to_owned(), |holder| holder.label()),
-    ));
-    let latest = journal.range(journal.len().saturating_sub(JOURNAL_LINES_SHOWN)..);
-    lines.extend(latest.map(|entry| {
-        (
-            "journal",
-            format!("{} {}: {}", clock(entry.time_s), entry.who, entry.summary()),
-        )
-    }));
-    for (what, text) in lines {
-        let line: String = printable(&format!("{what:9} {text}"))
-            .chars()
-            .take(SCREEN_COLUMNS)
-            .collect();
-        writeln!(out, "{line}")?;
+    lines
+}
+
+/// Who is there, and what was last done.
+fn people_lines(client: &Client) -> Vec<(&'static str, String)> {
+    let (status, journal) = (&client.state.status, &client.journal);
+    let with_role = |one: &Attendee| format!("{} {}", one.label(), one.role.name());
+    let consoles: Vec<_> = status.attached.iter().map(with_role).collect();
+    let attached = match consoles.as_slice() {
+        [] => "nobody".to_owned(),
+        [only] => only.clone(),
+        several => format!("{}: {}", several.len(), several.join(", ")),
+    };
+    let control = status
+        .in_control()
+        .map_or("free".to_owned(), Attendee::label);
+    let mut lines = vec![("attached", attached), ("control", control)];
+    for entry in journal.range(journal.len().saturating_sub(JOURNAL_LINES_SHOWN)..) {
+        let text = format!("{} {}: {}", clock(entry.time_s), entry.who, entry.summary());
+        lines.push(("journal", text));
     }
-    Ok(writeln!(
-        out,
-        "{:9} {}",
-        "folder",
-        printable(&welcome.folder.display().to_string())
-    )?)
+    lines
 }
 
 fn loop_rows(client: &Client) -> Vec<[String; 6]> {

@@ -31,6 +31,7 @@ impl Inner {
         for waiting in self.queue.iter_mut().rev() {
             match (&mut *waiting, &mut message) {
                 (Message::State(_), Message::State(_))
+                | (Message::Silence, Message::Silence)
                 | (Message::Goodbye { retry: true, .. }, Message::Goodbye { .. }) => {
                     *waiting = message;
                     return None;
@@ -51,8 +52,8 @@ impl Inner {
                     *replace |= *anew || excess > 0;
                     return None;
                 }
-                (Message::Welcome(_) | Message::Goodbye { .. }, _)
-                | (_, Message::Goodbye { .. }) => break,
+                (Message::Welcome(_) | Message::Silence | Message::Goodbye { .. }, _)
+                | (_, Message::Silence | Message::Goodbye { .. }) => break,
                 _ => {}
             }
         }

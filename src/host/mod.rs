@@ -63,6 +63,8 @@ pub struct Options {
     /// How much plant time the history keeps, if not as before or as usual.
     pub retention_s: Option<f64>,
     pub checkpoint_every: Duration,
+    /// A client that does not speak, or does not read, for this long is taken for dead.
+    pub longest_silence: Duration,
     /// In place of the usual directories for run folders and sockets.
     pub logs: Option<PathBuf>,
     pub runtime: Option<PathBuf>,
@@ -78,6 +80,7 @@ impl Default for Options {
             access: Access::default(),
             retention_s: None,
             checkpoint_every: Duration::from_secs(30),
+            longest_silence: Duration::from_secs(15),
             logs: None,
             runtime: None,
         }
@@ -133,6 +136,8 @@ impl Host {
             format: JOURNAL_FORMAT,
             version,
             name,
+            speed: if setup.live { 1.0 } else { options.speed },
+            paused: options.paused && !setup.live,
             setup,
         };
         let prepared = prepare(session, header, &folder, &options).inspect_err(|_| {
@@ -170,7 +175,7 @@ impl Host {
         } = prepared;
         let (door, inputs) = Door::new();
         let socket = claim.as_ref().map(|claim| claim.socket.clone());
-        let listener = claim.map(|claim| Listener::start(claim, options.access, door.clone()));
+        let listener = claim.map(|claim| Listener::start(claim, &options, door.clone()));
         let name = header.name.clone();
         let driver = Driver::new(Parts {
             header,
@@ -253,12 +258,7 @@ fn prepare(
     options: &Options,
 ) -> Result<Prepared> {
     let setup = &header.setup;
-    let (speed, paused) = if setup.live {
-        (1.0, false)
-    } else {
-        (options.speed, options.paused)
-    };
-    let mut course = Course::new(session, Position::start(speed, paused));
+    let mut course = Course::new(session, Position::start(&header));
     let text = format!("started {} ({})", setup.twin_name, setup.mode.banner());
     let mut first = course.entry(
         Kind::Start,

@@ -93,6 +93,10 @@ pub enum Message {
         id: RequestId,
         reply: Reply,
     },
+    /// Never sent: a client's own note that the host has said nothing for too long. The
+    /// connection stands, so replies may still come.
+    #[serde(skip)]
+    Silence,
     /// The last message. With `retry`, connecting again may work.
     Goodbye {
         reason: String,

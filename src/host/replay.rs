@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::client::{Client, Uplink};
 use super::clock::Clock;
@@ -21,8 +21,8 @@ use crate::control::reading::Reading;
 use crate::engine::frame::Saturation;
 use crate::engine::{Command, Frame};
 use crate::record::history::{Row, Stored};
-use crate::record::{Entry, RunFolder, RunMode, journal};
-use crate::twin::{Quantity, Twin};
+use crate::record::{Entry, RunFolder, RunMode, Setup, journal};
+use crate::twin::{self, Quantity, Twin};
 use crate::words::clock;
 
 /// Of a longer journal, a replay has the latest lines.
@@ -32,45 +32,14 @@ pub const MOST_LINES_REPLAYED: usize = 100_000;
 /// `back` and `Request::Seek`.
 pub fn open(folder: &RunFolder) -> Result<Client> {
     let header = journal::read_header(folder)?;
-    let twin = Twin::from_yaml("the journal's twin", &header.setup.twin)?;
-    let history = Stored::open(folder)?;
-    let (first, last) = history
-        .ticks()?
-        .context("the run has no history to replay")?;
     let mailbox = Arc::new(Mailbox::default());
-    let user = Peer::this_process().user_name();
     let you = Attendee {
         id: 1,
-        user,
+        user: Peer::this_process().user_name(),
         origin: None,
         role: Role::Viewer,
     };
-    let recorded = |column: crate::twin::Column| {
-        Some((
-            history
-                .columns
-                .iter()
-                .position(|stored| stored.name == column.name)?,
-            column.quantity,
-        ))
-    };
-    let mut player = Player {
-        quantities: twin.columns().into_iter().filter_map(recorded).collect(),
-        twin,
-        lines: read_lines(folder, header.setup.mode)?,
-        lines_shown: None,
-        clock: Clock::new(history.scan_s, 1.0, false, Instant::now()),
-        status: Status {
-            speed: 1.0,
-            attached: vec![you.clone()],
-            ..Status::default()
-        },
-        history,
-        ticks: [first, last],
-        tick: first,
-        time_s: 0.0,
-        mailbox: mailbox.clone(),
-    };
+    let mut player = Player::new(folder, &header.setup, you.clone(), mailbox.clone())?;
     mailbox.post(Message::Welcome(Box::new(Welcome {
         protocol: PROTOCOL_VERSION,
         name: header.name,
@@ -136,6 +105,47 @@ struct Player {
 }
 
 impl Player {
+    fn new(
+        folder: &RunFolder,
+        setup: &Setup,
+        you: Attendee,
+        mailbox: Arc<Mailbox>,
+    ) -> Result<Self> {
+        let twin = Twin::from_yaml("the journal's twin", &setup.twin)?;
+        let history = Stored::open(folder)?;
+        ensure!(
+            history.columns == setup.columns,
+            "{} belongs to another run than the journal beside it",
+            folder.history().display()
+        );
+        let ticks = history.ticks()?;
+        let (first, last) = ticks.context("the run has no history to replay")?;
+        let recorded = |column: twin::Column| {
+            let mut names = setup.columns.iter().map(|stored| &stored.name);
+            Some((
+                names.position(|name| *name == column.name)?,
+                column.quantity,
+            ))
+        };
+        Ok(Self {
+            quantities: twin.columns().into_iter().filter_map(recorded).collect(),
+            twin,
+            lines: read_lines(folder, setup.mode)?,
+            lines_shown: None,
+            clock: Clock::new(history.scan_s, 1.0, false, Instant::now()),
+            status: Status {
+                speed: 1.0,
+                attached: vec![you],
+                ..Status::default()
+            },
+            history,
+            ticks: [first, last],
+            tick: first,
+            time_s: 0.0,
+            mailbox,
+        })
+    }
+
     fn play(&mut self, queue: &Receiver<Envelope>) -> Result<()> {
         loop {
             let (now, standing) = (
@@ -244,14 +254,12 @@ impl Player {
     }
 
     fn show(&mut self) -> Result<()> {
-        let (
-            pictured,
-            Picture {
-                mut frame,
-                timeline,
-                extra,
-            },
-        ) = self.history.picture_at(self.tick)?;
+        let (pictured, picture) = self.history.picture_at(self.tick)?;
+        let Picture {
+            mut frame,
+            timeline,
+            extra,
+        } = picture;
         if let Some(row) = self
             .history
             .row_at(self.tick)?

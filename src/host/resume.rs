@@ -73,36 +73,16 @@ pub(super) fn recover(
     }
     let recorder = open_history(folder, &header, options, &mut notes)?;
     let last_tick = past.last_tick.max(recorder.last_stored_tick()?);
-    let (course, from_seq) = restore(session, folder, &past, options, &mut notes);
-    let mut rerun = Rerun {
-        course,
-        keeper: Keeper::new(folder.clone(), recorder),
-        harvest: Harvest::default(),
-        head: journal.head().clone(),
-        journalled_tick: past.last_tick,
-        journalled_there: past
-            .last_events
-            .iter()
-            .filter(|seq| **seq > from_seq)
-            .count(),
-        unjournalled: Vec::new(),
-        live: setup.live,
-    };
-    if from_seq == 0 && !setup.live {
-        rerun.course.begin(&mut rerun.harvest);
-    }
+    let (course, from_seq) = restore(session, &header, folder, &past, &mut notes);
+    let keeper = Keeper::new(folder.clone(), recorder);
+    let mut rerun = Rerun::new(course, keeper, journal.head(), &past, from_seq, setup.live);
     for entry in past.steps.iter().filter(|entry| entry.seq > from_seq) {
         rerun.repeat(entry).with_context(|| {
-            format!(
-                "cannot repeat line {} of {}",
-                entry.seq,
-                folder.journal().display()
-            )
+            let path = folder.journal();
+            format!("cannot repeat line {} of {}", entry.seq, path.display())
         })?;
     }
-    rerun.reach(last_tick)?;
-    rerun.course.settle(&mut rerun.harvest);
-    rerun.store();
+    rerun.finish(last_tick)?;
     let Rerun {
         mut course,
         keeper,
@@ -240,9 +220,9 @@ fn open_history(
 /// The newest checkpoint that loads, or else the start, with the last journal line that it holds.
 fn restore(
     fresh: Box<dyn Session>,
+    header: &Header,
     folder: &RunFolder,
     past: &Past,
-    options: &Options,
     notes: &mut Vec<String>,
 ) -> (Course, u64) {
     let load = |path: &PathBuf| -> Result<(Course, u64)> {
@@ -268,10 +248,7 @@ fn restore(
             }
         }
     }
-    (
-        Course::new(fresh, Position::start(options.speed, options.paused)),
-        0,
-    )
+    (Course::new(fresh, Position::start(header)), 0)
 }
 
 /// Does again what the journal says was done, and fills in the history on the way.
@@ -288,6 +265,39 @@ struct Rerun {
 }
 
 impl Rerun {
+    /// `course` holds the effect of the journal up to the line `from_seq`.
+    fn new(
+        mut course: Course,
+        keeper: Keeper,
+        head: &Link,
+        past: &Past,
+        from_seq: u64,
+        live: bool,
+    ) -> Self {
+        let mut harvest = Harvest::default();
+        if from_seq == 0 && !live {
+            course.begin(&mut harvest);
+        }
+        let to_come_again = past.last_events.iter().filter(|seq| **seq > from_seq);
+        Self {
+            course,
+            keeper,
+            harvest,
+            head: head.clone(),
+            journalled_tick: past.last_tick,
+            journalled_there: to_come_again.count(),
+            unjournalled: Vec::new(),
+            live,
+        }
+    }
+
+    fn finish(&mut self, last_tick: u64) -> Result<()> {
+        self.reach(last_tick)?;
+        self.course.settle(&mut self.harvest);
+        self.store();
+        Ok(())
+    }
+
     fn repeat(&mut self, entry: &Entry) -> Result<()> {
         self.reach(entry.tick)?;
         if entry.kind == Kind::End {

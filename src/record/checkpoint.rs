@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::folder::sync_folder;
 use super::journal::Link;
-use super::{RunFolder, Timeline, digest};
+use super::{Header, RunFolder, Timeline, digest};
 
 pub const CHECKPOINT_FORMAT: u32 = 1;
 pub const LARGEST_CHECKPOINT_BYTES: u64 = 1 << 30;
@@ -32,11 +32,11 @@ pub struct Position {
 }
 
 impl Position {
-    pub fn start(speed: f64, paused: bool) -> Self {
+    pub fn start(header: &Header) -> Self {
         Self {
             tick: 0,
-            speed,
-            paused,
+            speed: header.speed,
+            paused: header.paused,
             ended: None,
             timeline: Timeline::default(),
             snapshots: BTreeMap::new(),

@@ -63,6 +63,9 @@ pub struct Header {
     /// The release of Stoker that started the run.
     pub version: String,
     pub name: String,
+    /// At the start; commands change both.
+    pub speed: f64,
+    pub paused: bool,
     #[serde(flatten)]
     pub setup: Setup,
 }

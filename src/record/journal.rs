@@ -145,6 +145,13 @@ impl Journal {
     }
 }
 
+impl Drop for Journal {
+    /// Closing is not enough while a child that is being started has a copy of the file.
+    fn drop(&mut self) {
+        let _ = self.file.unlock();
+    }
+}
+
 fn try_lock(file: &File) -> bool {
     let locked = file.try_lock().is_ok();
     if !locked {
@@ -200,6 +207,9 @@ impl Line {
     pub fn parse(&self) -> Result<Parsed, Flaw> {
         let unreadable = |why: &str| Flaw::Unreadable(crate::words::printable(why));
         let text = str::from_utf8(&self.bytes).map_err(|_| unreadable("it is not UTF-8"))?;
+        if text.trim().is_empty() {
+            return Err(unreadable("it is blank"));
+        }
         let Chained::<Entry> { entry, prev } = serde_json::from_str(text).map_err(|error| {
             let whole = error.to_string();
             unreadable(whole.split(" at line ").next().unwrap_or_default())

@@ -4,4 +4,6 @@ mod names;
 mod quantity;
 
 pub use names::{printable, unknown};
-pub use quantity::{clock, duration_text, number_text, parse_duration_s, parse_number};
+pub use quantity::{
+    clock, duration_text, number_text, parse_duration_s, parse_number, parse_plant_time_s,
+};

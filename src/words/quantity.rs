@@ -38,6 +38,16 @@ pub fn parse_duration_s(text: &str) -> Result<f64, String> {
     Ok(seconds)
 }
 
+/// Reads a time as `parse_duration_s` does, or as [`clock`] shows it, with or without the seconds.
+pub fn parse_plant_time_s(text: &str) -> Result<f64, String> {
+    let in_units = match text.split(':').collect::<Vec<_>>()[..] {
+        [hours, minutes] => format!("{hours}h{minutes}m"),
+        [hours, minutes, seconds] => format!("{hours}h{minutes}m{seconds}s"),
+        _ => return parse_duration_s(text),
+    };
+    parse_duration_s(&in_units).or_else(|_| parse_duration_s(text))
+}
+
 fn sum_of_parts_s(text: &str) -> Option<f64> {
     let plain = |digits: &str| {
         let unsigned = digits

@@ -28,7 +28,7 @@ fn with_no_room_the_plant_runs_on_and_only_safe_actions_act() {
     for length in [1900, 1] {
         let note = Request::Command(format!("note {}", "x".repeat(length)));
         eventually("the journal is full", || {
-            matches!(console.ask(note.clone()), Reply::Refused(_))
+            matches!(console.answer(note.clone()), Reply::Refused(_))
         });
     }
     assert!(console.state.status.cannot_record.is_some());

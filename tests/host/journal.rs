@@ -2,12 +2,10 @@
 
 use std::fs;
 
-use proptest::prelude::*;
-use sha2::{Digest, Sha256};
 use stoker::host::Role;
-use stoker::record::{Kind, Outcome, RunFolder, journal, verify};
+use stoker::record::{Kind, Outcome};
 
-use crate::sandbox::{Console, Sandbox, twin};
+use crate::sandbox::{Console, Sandbox, sha256, twin};
 
 /// A finished run with a few actions, the last of them at 100 s or later.
 fn recorded() -> Sandbox {
@@ -58,10 +56,7 @@ fn the_chain_can_be_checked_from_its_description_alone() {
     for line in recorded().journal_text().lines() {
         let fields: serde_json::Value = serde_json::from_str(line).unwrap();
         let hashed = &line[..line.rfind(",\"hash\":").unwrap()];
-        let hash: String = Sha256::digest(hashed)
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect();
+        let hash = sha256(hashed);
         assert_eq!(
             (&fields["prev"], &fields["hash"]),
             (&previous.into(), &hash.as_str().into())
@@ -218,33 +213,4 @@ fn a_burst_of_actions_reaches_the_journal_and_the_readable_log_in_order() {
     let logs = files.filter(|path| path.extension().is_some_and(|extension| extension == "log"));
     let readable: String = logs.map(|path| fs::read_to_string(path).unwrap()).collect();
     assert_eq!(readable.matches("note burst").count(), notes.len());
-}
-
-#[test]
-fn no_change_to_a_byte_goes_unnoticed_or_causes_a_panic() {
-    let sandbox = recorded();
-    let original = sandbox.journal_text().into_bytes();
-    let body = original.iter().position(|byte| *byte == b'\n').unwrap();
-    let copy = RunFolder {
-        path: sandbox.path("copy"),
-    };
-    fs::create_dir(&copy.path).unwrap();
-    let config = ProptestConfig {
-        cases: 200,
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    };
-    let generator = proptest::test_runner::TestRng::deterministic_rng(config.rng_algorithm);
-    let mut runner = proptest::test_runner::TestRunner::new_with_rng(config, generator);
-    let places = prop_oneof![0..300usize, body - 200..original.len() - 1];
-    let outcome = runner.run(&(places, 1..=255u8), |(place, flip)| {
-        let mut bytes = original.clone();
-        bytes[place] ^= flip;
-        fs::write(copy.journal(), bytes).unwrap();
-        let _ = journal::read_header(&copy);
-        let _ = journal::read_entries(&copy, |_| Ok(()));
-        prop_assert!(!verify::verify(&copy, None).is_ok_and(|verdict| verdict.problems.is_empty()));
-        Ok(())
-    });
-    outcome.unwrap();
 }

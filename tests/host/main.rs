@@ -6,6 +6,7 @@ mod pty;
 mod clock;
 mod commands;
 mod disk;
+mod fuzz;
 mod history;
 mod journal;
 mod recovery;

@@ -261,6 +261,8 @@ fn the_journal_alone_is_enough_when_checkpoints_and_history_are_damaged() {
     fs::remove_file(folder.path.join("history.sqlite-wal")).unwrap();
     fs::write(folder.history(), "not a database".repeat(100)).unwrap();
     assert!(resume_and_check(&sandbox).contains("history was damaged"));
+    let _served = sandbox.serve("--resume");
+    assert_eq!(sandbox.attach(Role::Viewer).state.status.speed, 1000.0);
 }
 
 #[test]
@@ -326,6 +328,7 @@ fn a_machine_that_cannot_keep_up_says_so_and_skips_no_scan() {
     let sandbox = Sandbox::new();
     let host = sandbox.host_with(Options {
         speed: 1e9,
+        retention_s: Some(1e9),
         paused: false,
         ..sandbox.options()
     });

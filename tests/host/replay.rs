@@ -116,8 +116,11 @@ fn log_replay_opens_the_console_and_jumps_to_an_event() {
     let arguments = ["log", "replay", "line1", "--speed", "0.1"];
     let mut terminal = Pty::start(sandbox.directory.path(), &arguments, &[]);
     terminal.expect("REPLAY");
-    terminal.send(">");
+    // On a loaded machine the run may have gone on long enough for events of its own.
+    terminal.send(&">".repeat(sandbox.entries().len()));
     terminal.expect("decoupling");
+    terminal.send(":seek 00:00:20\r");
+    terminal.wait_until("the time before", |screen| !screen.contains("decoupling"));
     terminal.send(":quit\r");
     assert_eq!(terminal.finish(), 0);
 }

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 use stoker::engine::load::Setup;
 use stoker::host::protocol::{PROTOCOL_VERSION, Reply, Request};
 use stoker::host::{Client, Host, Options, Role, Simulation};
@@ -25,6 +26,13 @@ pub const PATIENCE: Duration = Duration::from_secs(120);
 
 pub fn twin() -> Arc<Twin> {
     stoker::catalog::twin(TWIN).unwrap()
+}
+
+pub fn sha256(text: &str) -> String {
+    Sha256::digest(text)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }
 
 pub struct Sandbox {
@@ -126,6 +134,7 @@ impl Sandbox {
             name: Some(NAME.to_owned()),
             speed: 1000.0,
             paused: true,
+            longest_silence: PATIENCE,
             logs,
             runtime,
             ..Options::default()
@@ -205,6 +214,8 @@ pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
 }
 
 pub trait Console {
+    /// On a loaded machine a host may be silent for a while, and nothing is sent until it is back.
+    fn answer(&mut self, request: Request) -> Reply;
     fn accepted(&mut self, line: &str) -> String;
     fn refused(&mut self, line: &str) -> String;
     fn until(&mut self, what: &str, holds: impl Fn(&Client) -> bool);
@@ -215,8 +226,14 @@ pub trait Console {
 
 impl Console for Client {
     #[track_caller]
+    fn answer(&mut self, request: Request) -> Reply {
+        self.until("the host is there", Client::is_live);
+        self.ask(request)
+    }
+
+    #[track_caller]
     fn accepted(&mut self, line: &str) -> String {
-        match self.ask(Request::Command(line.to_owned())) {
+        match self.answer(Request::Command(line.to_owned())) {
             Reply::Accepted(answer) => answer,
             other => panic!("`{line}`: {other:?}"),
         }
@@ -224,7 +241,7 @@ impl Console for Client {
 
     #[track_caller]
     fn refused(&mut self, line: &str) -> String {
-        match self.ask(Request::Command(line.to_owned())) {
+        match self.answer(Request::Command(line.to_owned())) {
             Reply::Refused(reason) => reason,
             other => panic!("`{line}`: {other:?}"),
         }
@@ -249,7 +266,7 @@ impl Console for Client {
 
     #[track_caller]
     fn trend(&mut self, column: &str, from_s: f64, bucket_s: f64, buckets: usize) -> Trend {
-        match self.ask(Request::Trend(TrendQuery {
+        match self.answer(Request::Trend(TrendQuery {
             columns: vec![column.to_owned()],
             from_s,
             bucket_s,

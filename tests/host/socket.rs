@@ -1,15 +1,17 @@
 //! Many clients, stalled clients, faulty clients and lost hosts.
 
+use std::fs;
+use std::io;
+use std::time::Duration;
+
 use nix::sys::signal::Signal;
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
 use serde_json::json;
 use stoker::engine::load::Setup;
 use stoker::host::protocol::{JOURNAL_LINES_KEPT, LARGEST_REQUEST_BYTES, Reply, Request, Study};
 use stoker::host::socket::MOST_CLIENTS;
-use stoker::host::{Client, Connection, Host, Role, Simulation};
+use stoker::host::{Client, Connection, Host, Options, Role, Simulation};
 
-use crate::sandbox::{Console, Raw, Sandbox};
+use crate::sandbox::{Console, Raw, Sandbox, eventually};
 
 #[test]
 fn twenty_consoles_follow_a_run_that_a_stalled_one_cannot_hold_up() {
@@ -46,12 +48,12 @@ fn a_console_that_does_not_read_is_kept_only_the_latest() {
         host.console(Role::Viewer).unwrap(),
         host.console(Role::Operator).unwrap(),
     );
-    for number in 0..JOURNAL_LINES_KEPT + 100 {
-        busy.command(&format!("nonsense {number}"));
+    for hundred in 0..=JOURNAL_LINES_KEPT / 100 {
+        for number in 0..99 {
+            busy.command(&format!("nonsense {hundred} {number}"));
+        }
+        busy.refused("nonsense");
     }
-    busy.until("all is answered", |it| {
-        it.journal.back().unwrap().detail.text.ends_with(" 2099")
-    });
     idle.until("it has caught up", |it| {
         it.journal.back() == busy.journal.back()
     });
@@ -96,35 +98,41 @@ fn faulty_messages_get_a_clear_refusal_and_harm_nobody_else() {
 }
 
 #[test]
-fn requests_with_wild_numbers_are_answered_without_a_panic() {
+fn a_client_that_falls_silent_is_dropped_and_loses_control() {
+    let sandbox = Sandbox::new();
+    let _host = sandbox.host_with(Options {
+        longest_silence: Duration::from_millis(300),
+        ..sandbox.options()
+    });
+    // On a loaded machine it may be dropped before it has taken control, and then tries again.
+    eventually("the journal says so", || {
+        let mut raw = Raw::greet(&sandbox, "operator");
+        raw.say(&json!({"id": 1, "request": {"command": "take"}}));
+        let _ = io::copy(&mut raw.0, &mut io::sink());
+        sandbox.entries().iter().any(|entry| {
+            let text = &entry.detail.text;
+            text.starts_with("fell silent") && text.ends_with("control is released")
+        })
+    });
+}
+
+#[test]
+fn a_host_whose_socket_is_deleted_makes_a_new_one() {
     let sandbox = Sandbox::new();
     let _host = sandbox.host();
-    let mut raw = Raw::greet(&sandbox, "viewer");
-    let mut random = ChaCha8Rng::seed_from_u64(5);
-    let numbers = [
-        0.0, -1.0, 1.0, 1e-3, 1e-300, 10.0, 9e8, -9e11, 9e11, 1e300, -1e300,
-    ];
-    let mut pick = |count: usize| random.next_u32() as usize % count;
-    for id in 0..300 {
-        let (first, second) = (numbers[pick(numbers.len())], numbers[pick(numbers.len())]);
-        let (column, buckets) = (
-            ["steam.pv", "STEAM.PV", "", "\""][pick(4)],
-            [0, 1, 2000, u64::MAX][pick(4)],
-        );
-        let request = match pick(5) {
-            0 => {
-                json!({"study": {"look_ahead": {"choices": [[format!("sp steam {second}")]], "horizon_s": first}}})
-            }
-            1 => json!({"study": {"hindsight": {"window_s": first}}}),
-            2 => json!({"seek": {"to": first}}),
-            _ => {
-                json!({"trend": {"columns": [column], "from_s": first, "bucket_s": second, "buckets": buckets}})
-            }
-        };
-        raw.say(&json!({"id": id, "request": request}));
-        let reply = raw.hear("{\"reply\"").pop().unwrap();
-        assert!(!reply.contains("failed"), "{request}: {reply}");
+    let deletions: [&dyn Fn() -> io::Result<()>; 2] =
+        [&|| fs::remove_file(sandbox.socket()), &|| {
+            fs::rename(sandbox.path("run"), sandbox.path("gone"))
+        }];
+    for delete in deletions {
+        delete().unwrap();
+        eventually("it is back", || {
+            sandbox.stoker("send line1 note back").code == 0
+        });
     }
+    sandbox
+        .stoker("serve grate-bed --name line1")
+        .fails(2, "already going");
 }
 
 #[test]
@@ -147,14 +155,21 @@ fn a_console_says_that_its_host_is_lost_and_comes_back_by_itself() {
     console.accepted("mode fuel man");
     let is_lost = |it: &Client| matches!(it.connection, Connection::Lost { .. });
 
+    console.until("it is live", Client::is_live);
     served.signal(Signal::SIGSTOP);
+    let sent = console.command("note sent to a frozen host");
     console.until("a frozen host is noticed", is_lost);
     served.signal(Signal::SIGCONT);
+    eventually(
+        "the late answer comes",
+        || matches!(console.poll()[..], [(id, Reply::Accepted(_))] if id == sent),
+    );
     console.until("it is live again", Client::is_live);
 
     drop(served);
     console.until("a dead host is noticed", is_lost);
-    assert!(console.refused("mode fuel auto").contains("not sent"));
+    let reply = console.ask(Request::Command("mode fuel auto".to_owned()));
+    assert!(matches!(reply, Reply::Refused(reason) if reason.contains("not sent")));
     sandbox.stoker("status line1").fails(2, "--resume");
     let resumed = sandbox.serve("--resume");
     console.until("it has reconnected", Client::is_live);
@@ -195,7 +210,7 @@ fn every_twin_crosses_the_socket_under_every_scheme() {
             choices: vec![vec![], vec!["scheme legacy".to_owned()]],
             horizon_s: 30.0,
         };
-        let reply = far.ask(Request::Study(study));
+        let reply = far.answer(Request::Study(study));
         assert!(
             matches!(&reply, Reply::Study(outlooks) if outlooks.len() == 2),
             "{name}: {reply:?}"

@@ -129,6 +129,21 @@ impl Pty {
         self.wait_until(text, |screen| screen.contains(text));
     }
 
+    /// Waits for the program to ask where the cursor is, and answers as a terminal would.
+    pub fn answer_cursor_query(&mut self) {
+        let (start, deadline) = (self.bytes.len(), Instant::now() + PATIENCE);
+        while !self.bytes[start..]
+            .windows(4)
+            .any(|part| part == b"\x1b[6n")
+        {
+            assert!(
+                self.take_in() && Instant::now() < deadline,
+                "it did not ask"
+            );
+        }
+        self.send("\x1b[1;1R");
+    }
+
     pub fn resize(&mut self, columns: u16, rows: u16) {
         self.emulator
             .screen_mut()

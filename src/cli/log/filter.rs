@@ -9,7 +9,7 @@ use jiff::tz::TimeZone;
 
 use crate::record::{Entry, RunFolder, journal};
 use crate::twin::{Alarm, Twin};
-use crate::words::{parse_duration_s, printable};
+use crate::words::{parse_plant_time_s, printable};
 
 #[derive(Debug, Clone, Copy)]
 enum Moment {
@@ -19,14 +19,9 @@ enum Moment {
 
 impl Moment {
     fn parse(text: &str) -> Result<Self, String> {
-        let in_units = match text.split(':').collect::<Vec<_>>()[..] {
-            [hours, minutes] => format!("{hours}h{minutes}m"),
-            [hours, minutes, seconds] => format!("{hours}h{minutes}m{seconds}s"),
-            _ => text.to_owned(),
-        };
         let in_utc = || TimeZone::UTC.to_timestamp(text.parse::<DateTime>()?);
         let wall = || text.parse().or_else(|_| in_utc()).map(Self::Wall);
-        parse_duration_s(&in_units).map(Self::Plant).or_else(|_| wall()).map_err(|_| {
+        parse_plant_time_s(text).map(Self::Plant).or_else(|_| wall()).map_err(|_| {
             "write plant time like 90, 1h30m or 01:30:00, or wall time like 2026-03-01T06:00+01:00".to_owned()
         })
     }
@@ -107,6 +102,7 @@ impl Filter {
         let drill_is_going = journal::read_header(&self.run)
             .is_ok_and(|header| self.run.keeps_secrets(header.setup.mode));
         let (secret, mut shown_count) = (drill_is_going && !self.hidden, 0);
+        let mut any_wanted = false;
         let warning = journal::read_entries(&self.run, |mut entry| {
             if secret {
                 if entry.detail.hidden {
@@ -125,8 +121,12 @@ impl Filter {
             let wanted = self.covers(entry.time_s, entry.wall.as_millisecond())
                 && self.user.as_ref().is_none_or(|user| *user == entry.who)
                 && subjects.as_ref().is_none_or(about);
+            any_wanted |= wanted;
             if wanted { visit(entry) } else { Ok(()) }
         })?;
+        if !any_wanted {
+            writeln!(io::stderr(), "stoker: no line of the journal matches")?;
+        }
         if let Some(warning) = warning {
             writeln!(
                 io::stderr(),

@@ -181,6 +181,7 @@ impl Client {
                     self.replies.push((id, reply));
                 }
             }
+            Message::Silence => self.lose("the host is silent".to_owned(), true),
             Message::Goodbye { reason, retry } => self.part(reason, retry),
         }
     }
@@ -202,6 +203,10 @@ impl Client {
         let orphans = self.unanswered.drain(..);
         self.replies
             .extend(orphans.map(|id| (id, Reply::Refused(doubt.clone()))));
+        self.lose(reason, retry);
+    }
+
+    fn lose(&mut self, reason: String, retry: bool) {
         self.connection = match &self.connection {
             Connection::Closed { .. } => return,
             _ if !retry => Connection::Closed { reason },

@@ -1,6 +1,6 @@
 //! A client over the socket. It says when the host is lost, and keeps trying to get it back.
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
@@ -17,15 +17,15 @@ use crate::host::protocol::{
     Envelope, Hello, LARGEST_MESSAGE_BYTES, LARGEST_REQUEST_BYTES, Message, PROTOCOL_VERSION,
     Request, Role,
 };
-use crate::host::socket::{self, Heard, LineReader, write_line};
+use crate::host::socket::{self, Heard, LineReader, dial, place, write_line};
 use crate::host::spawn;
-use crate::record::folder::parse_name;
-use crate::words::unknown;
+use crate::words::{printable, unknown};
 
 /// A healthy host speaks about once a second.
 const LONGEST_SILENCE: Duration = Duration::from_secs(3);
 const PING_EVERY: Duration = Duration::from_secs(3);
 const RECONNECT_EVERY: Duration = Duration::from_millis(500);
+const CONNECTION_LOST: &str = "the connection to the host is lost";
 
 impl Client {
     /// Attaches a console to the run of that name, or to the only one that is going.
@@ -51,45 +51,39 @@ impl Client {
             mailbox: Arc::default(),
             outgoing: Mutex::default(),
         });
-        let name = socket.file_stem().unwrap_or_default().display();
-        let stream = dial(socket).map_err(|error| match error.kind() {
-            ErrorKind::PermissionDenied => {
-                anyhow!(TurnedAway(format!("{name} is not shared with you")))
-            }
-            ErrorKind::ConnectionRefused => anyhow!(
-                "the host of {name} has died; `stoker serve` with --resume continues the run"
-            ),
-            _ => anyhow!("cannot reach {}: {error}", socket.display()),
-        })?;
+        let stream = dial(socket).map_err(|error| unreachable_because(socket, &error))?;
         let keeper = line.clone();
         spawn("line-in", move || keeper.keep_up(stream))?;
         Self::greeted(line.mailbox.clone(), Box::new(Handset(line)))
     }
 }
 
-fn dial(socket: &Path) -> std::io::Result<UnixStream> {
-    socket::reach(socket, |path| UnixStream::connect(path))
+fn unreachable_because(socket: &Path, error: &io::Error) -> anyhow::Error {
+    let name = socket.file_stem().unwrap_or_default().display();
+    match error.kind() {
+        ErrorKind::PermissionDenied => {
+            anyhow!(TurnedAway(format!("{name} is not shared with you")))
+        }
+        ErrorKind::ConnectionRefused => {
+            anyhow!("the host of {name} has died; `stoker serve` with --resume continues the run")
+        }
+        _ => anyhow!("cannot reach {}: {error}", socket.display()),
+    }
 }
 
 fn find(name: Option<&str>) -> Result<PathBuf> {
-    let directory = socket::runtime_directory()?;
-    let path_of = |name: &str| socket::path_of(&directory, name);
-    if let Some(name) =
-        name.filter(|name| parse_name(name).is_ok() && path_of(name).try_exists().unwrap_or(true))
-    {
-        return Ok(path_of(name));
+    if let Some(socket) = name.and_then(place::named) {
+        return Ok(socket);
     }
-    let mut going = socket::names(&directory);
-    going.retain(|name| dial(&path_of(name)).is_ok());
-    let place = format!("in {} (STOKER_RUNTIME)", directory.display());
-    match (name, going.as_slice()) {
-        (None, [only]) => Ok(path_of(only)),
-        (None, []) => bail!("no run is going {place}; `stoker serve` starts one"),
+    let mut going = place::all();
+    going.retain(|_, socket| dial(socket).is_ok());
+    let names: Vec<&str> = going.keys().map(String::as_str).collect();
+    let searched = place::where_searched();
+    match (name, names.as_slice()) {
+        (None, [only]) => Ok(going[*only].clone()),
+        (None, []) => bail!("no run is going {searched}; `stoker serve` starts one"),
         (None, several) => bail!("several runs are going; name one of {}", several.join(", ")),
-        (Some(name), []) => bail!(
-            "no run called {} is going {place}",
-            crate::words::printable(name)
-        ),
+        (Some(name), []) => bail!("no run called {} is going {searched}", printable(name)),
         (Some(name), known) => bail!(unknown("run", name, known)),
     }
 }
@@ -110,19 +104,25 @@ impl Line {
     fn keep_up(&self, first: UnixStream) {
         let mut dialled = Ok(first);
         while !self.mailbox.is_closed() {
-            if let Ok(stream) = dialled {
-                let (reason, retry) = self
-                    .hold(&stream)
-                    .unwrap_or_else(|error| (error.to_string(), true));
-                *self.outgoing() = None;
-                let _ = stream.shutdown(Shutdown::Both);
-                if !(retry && self.hello.console) {
-                    return self.mailbox.dismiss(reason, false);
+            let (reason, retry) = match dialled {
+                Ok(stream) => {
+                    let parting = self.hold(&stream);
+                    *self.outgoing() = None;
+                    let _ = stream.shutdown(Shutdown::Both);
+                    parting.unwrap_or_else(|error| (error.to_string(), true))
                 }
-                self.mailbox.post(Message::Goodbye { reason, retry });
+                // It was resumed without its grants, or has not yet opened its socket to others.
+                Err(ErrorKind::PermissionDenied) => {
+                    ("the run is not shared with you".to_owned(), true)
+                }
+                Err(_) => (CONNECTION_LOST.to_owned(), true),
+            };
+            if !(retry && self.hello.console) {
+                return self.mailbox.dismiss(reason, false);
             }
+            self.mailbox.post(Message::Goodbye { reason, retry });
             thread::sleep(RECONNECT_EVERY);
-            dialled = dial(&self.socket);
+            dialled = dial(&self.socket).map_err(|error| error.kind());
         }
     }
 
@@ -148,18 +148,13 @@ impl Line {
                     greeted = true;
                     self.mailbox.post(message);
                 }
-                Heard::Silence if greeted => {
-                    self.mailbox.post(Message::Goodbye {
-                        reason: "the host is silent".to_owned(),
-                        retry: true,
-                    });
-                }
+                Heard::Silence if greeted => self.mailbox.post(Message::Silence),
                 Heard::Silence => {}
                 Heard::Closed => break,
                 Heard::Nonsense(reason) => return Ok((format!("the host sent a {reason}"), false)),
             }
         }
-        Ok(("the connection to the host is lost".to_owned(), true))
+        Ok((CONNECTION_LOST.to_owned(), true))
     }
 }
 
@@ -194,7 +189,7 @@ impl Uplink for Handset {
             .outgoing()
             .as_ref()
             .and_then(|requests| requests.send(envelope).ok());
-        sent.ok_or_else(|| "not sent: the connection to the host is lost".to_owned())
+        sent.ok_or_else(|| format!("not sent: {CONNECTION_LOST}"))
     }
 }
 

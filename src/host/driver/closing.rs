@@ -4,6 +4,7 @@ use super::{Driver, Parts};
 use crate::host::course::Harvest;
 use crate::host::protocol::{Reply, RequestId};
 use crate::host::room::Member;
+use crate::host::socket::Listener;
 use crate::record::journal::Link;
 use crate::record::{Detail, Kind, RunFolder};
 use crate::words::clock;
@@ -110,12 +111,10 @@ impl Driver {
         let trouble = unwritten.or(archive_trouble);
         // The locks go before the answer, so that the run can be resumed at once.
         drop(scribe);
-        let connections = listener.map(|listener| listener.close());
+        listener.iter().for_each(Listener::close);
         answer(asker, "stop");
         room.dismiss(&format!("the run was {reason}"), false);
-        if let Some(connections) = connections {
-            connections.wait_for_goodbyes();
-        }
+        listener.iter().for_each(Listener::wait_for_goodbyes);
         Closing {
             folder,
             reason,

@@ -1,137 +1,136 @@
 //! The host's side of the socket. Each client has threads of its own, so none can hold up another.
 
-use std::fs::{self, Permissions};
 use std::io::{self, Read};
 use std::net::Shutdown;
-use std::os::unix::fs::PermissionsExt;
+use std::os::fd::AsFd;
 use std::os::unix::net::{UnixListener, UnixStream};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
+use nix::poll::{PollFd, PollFlags, poll};
 
 use super::wire::{Heard, LineReader, malformed, write_line};
-use super::{Claim, checked_origin, reach};
+use super::{Claim, checked_origin};
 use crate::host::client::Uplink;
 use crate::host::mailbox::Mailbox;
 use crate::host::protocol::{
     Attendee, Envelope, Hello, LARGEST_REQUEST_BYTES, Message, PROTOCOL_VERSION, Request,
 };
 use crate::host::room::Member;
-use crate::host::{Access, Door, Peer, Seat, spawn};
+use crate::host::{Door, Options, Peer, Seat, spawn};
 
 pub const MOST_CLIENTS: usize = 64;
-/// A client that neither speaks nor reads for this long is taken for dead.
-const LONGEST_SILENCE: Duration = Duration::from_secs(15);
+/// How often the host looks whether its socket is still there.
+const SOCKET_CHECK_EVERY_MS: u16 = 2000;
 /// Commands from one client are spaced at least this far, so that it cannot flood the journal.
 const COMMAND_SPACING: Duration = Duration::from_millis(5);
 const TIME_FOR_GOODBYE: Duration = Duration::from_secs(1);
 const SHORT_PAUSE: Duration = Duration::from_millis(5);
 
-#[derive(Default)]
-pub struct Connections {
-    open: AtomicUsize,
-    refusing: AtomicBool,
+/// What the threads of the socket share.
+struct Shared {
+    /// `None` once the host takes no more clients.
+    claim: Mutex<Option<Claim>>,
+    open_connections: AtomicUsize,
+    options: Options,
+    door: Door,
 }
 
-impl Connections {
+impl Shared {
+    fn claim(&self) -> MutexGuard<'_, Option<Claim>> {
+        self.claim.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Counts as one open connection until it is dropped.
+struct Place(Arc<Shared>);
+
+impl Drop for Place {
+    fn drop(&mut self) {
+        self.0.open_connections.fetch_sub(1, SeqCst);
+    }
+}
+
+pub struct Listener(Arc<Shared>);
+
+impl Listener {
+    pub(in crate::host) fn start(mut claim: Claim, options: &Options, door: Door) -> Result<Self> {
+        let socket = claim.bind(options)?;
+        let shared = Arc::new(Shared {
+            claim: Mutex::new(Some(claim)),
+            open_connections: AtomicUsize::new(0),
+            options: options.clone(),
+            door,
+        });
+        let listener = Self(shared.clone());
+        spawn("listener", move || listen(socket, &shared))?;
+        Ok(listener)
+    }
+
+    /// Takes no more clients, and frees the name.
+    pub fn close(&self) {
+        *self.0.claim() = None;
+    }
+
     /// Gives the last messages a moment to leave before the process ends.
     pub fn wait_for_goodbyes(&self) {
         let start = Instant::now();
-        while self.open.load(SeqCst) > 0 && start.elapsed() < TIME_FOR_GOODBYE {
+        while self.0.open_connections.load(SeqCst) > 0 && start.elapsed() < TIME_FOR_GOODBYE {
             thread::sleep(SHORT_PAUSE);
         }
     }
 }
 
-/// Counts as one open connection until it is dropped.
-struct Place(Arc<Connections>);
-
-impl Drop for Place {
-    fn drop(&mut self) {
-        self.0.open.fetch_sub(1, SeqCst);
-    }
-}
-
-pub struct Listener {
-    claim: Claim,
-    connections: Arc<Connections>,
-}
-
-impl Listener {
-    pub(in crate::host) fn start(claim: Claim, access: Access, door: Door) -> Result<Self> {
-        let path = &claim.socket;
-        // The claim proves that a socket found here was left by a host that is gone.
-        let _ = fs::remove_file(path);
-        let mode = if access.is_shared() { 0o666 } else { 0o600 };
-        let listener = reach(path, |path| UnixListener::bind(path))
-            .and_then(|bound| {
-                fs::set_permissions(path, Permissions::from_mode(mode)).map(|()| bound)
-            })
-            .with_context(|| format!("cannot listen on {}", path.display()))?;
-        let connections = Arc::new(Connections::default());
-        let shared = connections.clone();
-        spawn("listener", move || {
-            accept(&listener, &shared, &Arc::new(access), &door)
-        })?;
-        Ok(Self { claim, connections })
-    }
-
-    /// Takes no more clients, and frees the name.
-    pub fn close(self) -> Arc<Connections> {
-        self.connections.clone()
-    }
-}
-
 impl Drop for Listener {
     fn drop(&mut self) {
-        self.connections.refusing.store(true, SeqCst);
-        // Only a connection wakes the thread that waits in `accept`.
-        let _ = reach(&self.claim.socket, |path| UnixStream::connect(path));
-        let _ = fs::remove_file(&self.claim.socket);
+        self.close();
     }
 }
 
-fn accept(
-    listener: &UnixListener,
-    connections: &Arc<Connections>,
-    access: &Arc<Access>,
-    door: &Door,
-) {
-    for stream in listener.incoming() {
-        if connections.refusing.load(SeqCst) {
-            return;
+fn listen(mut socket: UnixListener, shared: &Arc<Shared>) {
+    loop {
+        let callers = &mut [PollFd::new(socket.as_fd(), PollFlags::POLLIN)];
+        let is_called = poll(callers, SOCKET_CHECK_EVERY_MS) == Ok(1);
+        match shared.claim().as_mut() {
+            None => return,
+            // Many systems delete a user's runtime directory at the last logout.
+            Some(claim) if !is_called && !claim.has_its_socket() => {
+                socket = claim.renew(&shared.options).unwrap_or(socket);
+            }
+            Some(_) => {}
         }
-        let Ok(stream) = stream else {
-            // Out of file descriptors, most likely; that passes when a client leaves.
-            thread::sleep(TIME_FOR_GOODBYE);
-            continue;
-        };
-        let place = Place(connections.clone());
-        if connections.open.fetch_add(1, SeqCst) >= MOST_CLIENTS {
-            say_goodbye(
-                &stream,
-                format!("the run has its limit of {MOST_CLIENTS} clients"),
-                true,
-            );
-            continue;
+        if is_called {
+            accept(&socket, shared);
         }
-        let (access, door) = (access.clone(), door.clone());
-        let _ = spawn("client", move || {
-            let _ = converse(&stream, &access, &door);
-            drop(place);
-        });
     }
 }
 
-fn converse(stream: &UnixStream, access: &Access, door: &Door) -> Result<()> {
-    stream.set_read_timeout(Some(LONGEST_SILENCE))?;
-    stream.set_write_timeout(Some(LONGEST_SILENCE))?;
+fn accept(socket: &UnixListener, shared: &Arc<Shared>) {
+    let Ok((stream, _)) = socket.accept() else {
+        // Out of file descriptors, most likely; that passes when a client leaves.
+        return thread::sleep(TIME_FOR_GOODBYE);
+    };
+    let place = Place(shared.clone());
+    if shared.open_connections.fetch_add(1, SeqCst) >= MOST_CLIENTS {
+        let reason = format!("the run has its limit of {MOST_CLIENTS} clients");
+        return say_goodbye(&stream, reason, true);
+    }
+    let _ = spawn("client", move || {
+        let _ = converse(&stream, &place.0.options, &place.0.door);
+        drop(place);
+    });
+}
+
+fn converse(stream: &UnixStream, options: &Options, door: &Door) -> Result<()> {
+    let longest_silence = options.longest_silence;
+    stream.set_read_timeout(Some(longest_silence))?;
+    stream.set_write_timeout(Some(longest_silence))?;
     let peer = peer_of(stream)?;
     let user = peer.user_name();
-    let Some(allowed) = access.role_of(&peer) else {
+    let Some(allowed) = options.access.role_of(&peer) else {
         say_goodbye(stream, format!("this run is not shared with {user}"), false);
         return Ok(());
     };
@@ -153,7 +152,9 @@ fn converse(stream: &UnixStream, access: &Access, door: &Door) -> Result<()> {
     };
     let mailbox = Arc::new(Mailbox::default());
     let (outgoing, to_send) = (stream.try_clone()?, mailbox.clone());
-    let writer = spawn("client-out", move || deliver(&to_send, &outgoing))?;
+    let writer = spawn("client-out", move || {
+        deliver(&to_send, &outgoing, longest_silence)
+    })?;
     let member = Member {
         attendee,
         mailbox: mailbox.clone(),
@@ -210,9 +211,9 @@ fn relay(reader: &mut LineReader, mailbox: &Mailbox, mut seat: Seat) {
     };
 }
 
-fn deliver(mailbox: &Mailbox, stream: &UnixStream) {
+fn deliver(mailbox: &Mailbox, stream: &UnixStream, longest_silence: Duration) {
     loop {
-        match mailbox.take_within(LONGEST_SILENCE) {
+        match mailbox.take_within(longest_silence) {
             Some(message) if write_line(stream, &message).is_err() => break,
             Some(Message::Goodbye { .. }) => break,
             Some(_) => {}

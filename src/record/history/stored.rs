@@ -26,6 +26,11 @@ pub struct Stored {
 impl Stored {
     pub fn open(folder: &RunFolder) -> Result<Self> {
         let path = folder.history();
+        ensure!(
+            path.is_file(),
+            "{} has no history beside it",
+            folder.journal().display()
+        );
         Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)
             .map_err(anyhow::Error::from)
             .and_then(Self::over)

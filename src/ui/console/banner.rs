@@ -22,7 +22,7 @@ pub fn banners(view: &View, width: u16) -> Vec<Line<'static>> {
     }
     if let Some(reason) = &view.status.cannot_record {
         notices.push((
-            format!("CANNOT RECORD: {reason}. Only pause, manual and stop are accepted."),
+            format!("CANNOT RECORD: {reason}. What cannot be journalled is refused, except pause, manual and stop."),
             theme.urgent(),
         ));
     }

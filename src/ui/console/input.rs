@@ -13,7 +13,7 @@ use crate::ui::dialog::{Answer, Dialog, Prompt, Proposal};
 use crate::ui::layout::{Leaf, ScreenSet};
 use crate::ui::widgets::{Action, Hint};
 use crate::ui::{View, complete, keys};
-use crate::words::parse_duration_s;
+use crate::words::{parse_duration_s, parse_plant_time_s};
 
 const PASTE_IGNORED: &str = "Paste ignored. To paste one command, press : first.";
 
@@ -263,7 +263,7 @@ impl Console {
         let seek = match time.split_at_checked(1) {
             Some(("+", step)) => parse_duration_s(step).map(Seek::By),
             Some(("-", step)) => parse_duration_s(step).map(|seconds| Seek::By(-seconds)),
-            _ => parse_duration_s(time).map(Seek::To),
+            _ => parse_plant_time_s(time).map(Seek::To),
         };
         match seek {
             Ok(seek) => return self.act(Action::Request(Request::Seek(seek))),
