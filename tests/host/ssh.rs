@@ -179,9 +179,8 @@ fn a_link_that_dies_without_closing_releases_control_too() {
     terminal.expect("SIM");
     terminal.send(":take\r");
     watcher.until("it holds control", |it| it.state.status.control.is_some());
-    // Two questions, so that the first answer is known to have arrived.
-    terminal.answer_cursor_query();
-    terminal.answer_cursor_query();
+    // The first question may be an old one, and the last answer may not get through.
+    (0..3).for_each(|_| terminal.answer_cursor_query());
 
     terminal.signal(Signal::SIGSTOP);
     watcher.until("control is free", |it| it.state.status.control.is_none());
