@@ -55,6 +55,23 @@ pub fn document(name_or_path: &str, folder: &Path) -> anyhow::Result<Document> {
     extend(document, &folder, 0)
 }
 
+/// The files on disk that make up a twin: its own, then each that it extends.
+pub fn files(name_or_path: &str, folder: &Path) -> Vec<PathBuf> {
+    let (mut files, mut name, mut folder) =
+        (Vec::new(), name_or_path.to_owned(), folder.to_owned());
+    while files.len() <= DEEPEST_EXTENDS
+        && !names().contains(&name.to_ascii_lowercase().as_str())
+        && let Ok((document, own_folder)) = open(&name, &folder)
+    {
+        files.push(folder.join(&name));
+        let Some(base) = document.get(&["extends"]).and_then(Value::as_str) else {
+            break;
+        };
+        (name, folder) = (base.to_owned(), own_folder);
+    }
+    files
+}
+
 fn open(name_or_path: &str, folder: &Path) -> anyhow::Result<(Document, PathBuf)> {
     let name = name_or_path.to_ascii_lowercase();
     if names().contains(&name.as_str())

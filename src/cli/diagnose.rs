@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::listing::write_listing;
+use super::results;
 use super::table_args::{self, TableArgs};
 use crate::analysis::chart;
 use crate::analysis::diagnose::{self, HEADINGS, Health, Kind, Named, Record};
@@ -71,6 +72,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    results::check(
+        &Vec::from_iter(&args.plot),
+        std::slice::from_ref(&args.source),
+    )?;
     let records = load(args)?;
     let loops = diagnose::diagnose(&records);
     let ranked: Vec<_> = loops
@@ -82,7 +87,7 @@ pub fn run(args: &Args) -> Result<()> {
             .iter()
             .flat_map(|(health, record)| health.charts(record))
             .collect();
-        table_args::write_result(path, &chart::svg(&charts, 3)?, &args.source)?;
+        results::write(path, &chart::svg(&charts, 3)?)?;
     }
     let mut out = io::stdout().lock();
     if args.json {
@@ -164,17 +169,7 @@ fn write_details(out: &mut impl Write, health: &Health, record: &Record) -> io::
         .as_ref()
         .map_or(String::new(), |name| format!(" (output {name})"));
     writeln!(out, "\n{}{actuator}: {}", health.name, health.headline())?;
-    let findings = health.findings.iter().flat_map(|finding| {
-        [
-            finding.evidence.clone(),
-            format!("Next: {}", finding.next_step),
-        ]
-    });
-    let doubt = health
-        .cannot_tell
-        .iter()
-        .map(|reason| format!("Cannot tell: {reason}."));
-    for paragraph in findings.chain(doubt).chain([health.figures(record)]) {
+    for (_, paragraph) in health.paragraphs(record) {
         writeln!(out, "  {}", wrapped(&paragraph, 74).join("\n    "))?;
     }
     if health.findings.iter().any(|finding| {

@@ -11,6 +11,7 @@ mod log;
 mod manual;
 pub mod pick;
 mod progress;
+mod results;
 pub mod run;
 pub mod run_args;
 mod send;

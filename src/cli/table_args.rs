@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use anyhow::Context;
 use clap::Args;
 
 use crate::input::table::{self, DateOrder, Decimal, Options, Separator, Table, TimeUnit};
@@ -90,19 +89,6 @@ pub fn tell(path: &Path, notes: &[String]) {
         path.display(),
         notes.join("\n  ")
     );
-}
-
-/// Writes a file that a command has made from `source`, but never over the source.
-pub fn write_result(path: &Path, text: &str, source: &Path) -> anyhow::Result<()> {
-    let is_source = path
-        .canonicalize()
-        .is_ok_and(|path| source.canonicalize().is_ok_and(|source| source == path));
-    anyhow::ensure!(
-        !is_source,
-        "{} is the data file; name another file to write",
-        path.display()
-    );
-    std::fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Parses `--period`: `10`, `0.5s`, `200ms`, `5m` or `1h30m`, in seconds.

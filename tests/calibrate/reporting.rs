@@ -78,7 +78,11 @@ fn a_fit_stays_in_range_and_extends_a_twin_file_from_another_folder() {
     );
     site.stoker("twin check out/fitted.yaml").ok();
     site.stoker("twin calibrate link.yaml --fit feed --out twins/narrow.yaml")
-        .says(2, "is an input of this fit");
+        .says(2, "is an input of this command");
+    let link = site.read("link.yaml");
+    site.write("link.yaml", &link.replace("twins/narrow", "out/fitted"));
+    site.stoker("twin calibrate link.yaml --fit feed --out twins/narrow.yaml")
+        .says(2, "is an input of this command");
 }
 
 #[test]
@@ -114,7 +118,7 @@ fn mistakes_are_named_and_nothing_is_written() {
     calibrate("--fit boiler_tim --out fitted.yaml").says(2, "boiler_time");
     calibrate("--fit feed,feed --out fitted.yaml").says(2, "named twice");
     calibrate("--fit feed --out absent/fitted.yaml").says(2, "cannot write absent/fitted.yaml");
-    calibrate("--fit feed --out record.csv").says(2, "is an input of this fit");
+    calibrate("--fit feed --out record.csv").says(2, "is an input of this command");
     let record = site.read("record.csv");
     site.write(
         "record.csv",

@@ -74,7 +74,7 @@ fn bad_usage_names_the_cause_and_writes_nothing() {
             &folder.path().join("no/twin.yaml"),
             "folder does not exist",
         ),
-        ("null", &record, "is the data file"),
+        ("null", &record, "is an input of this command"),
     ] {
         let args = [
             "twin",

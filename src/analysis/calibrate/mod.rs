@@ -9,7 +9,7 @@ mod search;
 
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
 use indexmap::IndexMap;
 use serde::Serialize;
 
@@ -110,70 +110,39 @@ pub fn calibrate(
         "the link reads no instrument, so there is nothing to fit to"
     );
     let record = Record::new(twin, wiring, recording, places.to_vec());
-    let parameters: Vec<&Parameter> = places
+    let (names, parameters): (Vec<&String>, Vec<&Parameter>) = places
         .iter()
-        .map(|&place| &twin.parameters[place])
-        .collect();
-    let (start, split): (Vec<f64>, _) = (
-        parameters.iter().map(|parameter| parameter.value).collect(),
-        record.scans * 2 / 3,
-    );
-    let follow = |values: &[f64]| {
-        let misses = record.misses(values, record.scans, Manner::Predicting);
-        let misses = misses.map_err(|reason| {
-            anyhow!(
-                "the twin cannot follow this record: {reason}; `stoker twin check` tests the link"
-            )
-        })?;
-        anyhow::Ok(
-            misses
-                .into_iter()
-                .partition::<Vec<Miss>, _>(|miss| miss.scan < split),
-        )
-    };
-    let (used, unused_before) = follow(&start)?;
+        .filter_map(|&place| twin.parameters.get_index(place))
+        .unzip();
+    let start: Vec<f64> = parameters.iter().map(|parameter| parameter.value).collect();
+    let split = record.scans * 2 / 3;
+    let follow = |values: &[f64], manner| parted_misses(&record, values, manner, split);
+    let (used, unused_before) = follow(&start, Manner::Predicting)?;
     let needed = LEAST_SAMPLES_A_PARAMETER * (places.len() + 1);
-    if used.len() < needed || unused_before.is_empty() {
-        bail!(
-            "the record gives {} usable readings to fit to, where {needed} are needed, and {} to check on; \
-             it must be longer, with good values of every linked actuator (see `stoker twin check`)",
-            used.len(),
-            unused_before.len()
-        );
-    }
-    let solution = Search {
+    ensure!(
+        used.len() >= needed && !unused_before.is_empty(),
+        "the record gives {} usable readings to fit to, where {needed} are needed, and {} to check \
+         on; it must be longer, with good values of every linked actuator (see `stoker twin check`)",
+        used.len(),
+        unused_before.len()
+    );
+    let search = Search {
         record: &record,
         parameters: &parameters,
         scans: split,
         progress,
-    }
-    .solve(used);
-    let names: Vec<&String> = places
-        .iter()
-        .filter_map(|&place| Some(twin.parameters.get_index(place)?.0))
-        .collect();
+    };
+    let solution = search.solve(used);
+    let judged = |at: usize| verdict(at, parameters[at], &solution, &names);
     let fitted: IndexMap<String, Fitted> = (0..names.len())
-        .map(|at| {
-            (
-                names[at].clone(),
-                verdict(at, parameters[at], &solution, &names),
-            )
-        })
+        .map(|at| (names[at].clone(), judged(at)))
         .collect();
     let kept: Vec<f64> = fitted.values().map(|parameter| parameter.value).collect();
-    let free_run = |values: &[f64]| {
-        let misses = record
-            .misses(values, record.scans, Manner::FreeRunning)
-            .unwrap_or_default();
-        misses
-            .into_iter()
-            .filter(|miss| miss.scan >= split)
-            .collect::<Vec<_>>()
-    };
+    let free_run = |values: &[f64]| follow(values, Manner::FreeRunning).unwrap_or_default().1;
     let (free_before, free_after) = rayon::join(|| free_run(&start), || free_run(&kept));
     let (signals, error) = compare(
         twin,
-        [&unused_before, &follow(&kept)?.1],
+        [&unused_before, &follow(&kept, Manner::Predicting)?.1],
         [&free_before, &free_after],
     );
     let mut calibration = Calibration {
@@ -192,6 +161,23 @@ pub fn calibrate(
     };
     calibration.warnings = warnings(twin, wiring, &calibration);
     Ok(calibration)
+}
+
+/// The misses before the scan `split`, and those from it on.
+fn parted_misses(
+    record: &Record,
+    values: &[f64],
+    manner: Manner,
+    split: u64,
+) -> Result<(Vec<Miss>, Vec<Miss>)> {
+    let misses = record
+        .misses(values, record.scans, manner)
+        .map_err(|reason| {
+            anyhow!(
+                "the twin cannot follow this record: {reason}; `stoker twin check` tests the link"
+            )
+        })?;
+    Ok(misses.into_iter().partition(|miss| miss.scan < split))
 }
 
 fn verdict(at: usize, parameter: &Parameter, solution: &Solution, names: &[&String]) -> Fitted {

@@ -82,14 +82,23 @@ pub fn list(health: &Health, record: &Record) -> Vec<Finding> {
 
 fn actuator(health: &Health, record: &Record) -> Option<Finding> {
     let feedback = health.feedback?;
-    let stuck = feedback.stuck_by.map(|gap| {
-let evidence = format!("The actuator's position stands still, up to {} from the output.", quantity(gap, &record.op_unit));
-finding(Kind::Stuck, 90, evidence, "Check the actuator in the field, with its air or power supply, and hold the plant by other means.")
-});
-    stuck.or(feedback.slow_lag_s.map(|lag_s| {
-let evidence = format!("The actuator's position lags the output by {}.", lasting(lag_s));
-finding(Kind::Slow, 72, evidence, "Check the actuator's air or power supply and its positioner; lower the gain meanwhile.")
-}))
+    if let Some(gap) = feedback.stuck_by {
+        let gap = quantity(gap, &record.op_unit);
+        return Some(finding(
+            Kind::Stuck,
+            90,
+            format!("The actuator's position stands still, up to {gap} from the output."),
+            "Check the actuator in the field, with its air or power supply, and hold the plant \
+             by other means.",
+        ));
+    }
+    let lag = lasting(feedback.slow_lag_s?);
+    Some(finding(
+        Kind::Slow,
+        72,
+        format!("The actuator's position lags the output by {lag}."),
+        "Check the actuator's air or power supply and its positioner; lower the gain meanwhile.",
+    ))
 }
 
 fn stiction(health: &Health, record: &Record) -> Option<Finding> {
@@ -127,21 +136,42 @@ fn stiction(health: &Health, record: &Record) -> Option<Finding> {
 }
 
 fn oscillation(health: &Health, record: &Record) -> Option<Finding> {
+    let culprit = health.shared_with.first().map_or("it", String::as_str);
+    let culprit_first = format!("Deal with {culprit} first.");
     let (severity, reason, next_step) = match health.cause? {
-        Cause::Stiction => (60, "The sticking valve drives it.", "Cure the stiction first.".to_owned()),
+        Cause::Stiction => (
+            60,
+            "The sticking valve drives it.",
+            "Cure the stiction first.",
+        ),
         Cause::Tuning => (
             70,
             "The valve follows and the loop resonates, so the tuning is probably too tight.",
-            "Put the loop in manual for a few periods. If the cycle stops, halve the gain or lengthen the integral time.".to_owned(),
+            "Put the loop in manual for a few periods. If the cycle stops, halve the gain or \
+             lengthen the integral time.",
         ),
         Cause::Disturbance => (
             50,
-            "The valve follows and the cycle is steady in size and phase, so it probably comes from outside.",
-            "Put the loop in manual for a few periods. If the cycle goes on, look upstream for something with this period; if it stops, lower the gain.".to_owned(),
+            "The valve follows and the cycle is steady in size and phase, so it probably comes \
+             from outside.",
+            "Put the loop in manual for a few periods. If the cycle goes on, look upstream for \
+             something with this period; if it stops, lower the gain.",
         ),
-        Cause::Setpoint => (35, "The setpoint has the same cycle.", "Look at whatever sets this setpoint.".to_owned()),
-        Cause::OtherLoop => (35, "It probably comes from another loop.", format!("Deal with {} first.", health.shared_with.first()?)),
-        Cause::Quantisation => (45, "The loop hunts between steps of the measurement.", "Improve the resolution, or give the controller a gap of one step.".to_owned()),
+        Cause::Setpoint => (
+            35,
+            "The setpoint has the same cycle.",
+            "Look at whatever sets this setpoint.",
+        ),
+        Cause::OtherLoop => (
+            35,
+            "It probably comes from another loop.",
+            culprit_first.as_str(),
+        ),
+        Cause::Quantisation => (
+            45,
+            "The loop hunts between steps of the measurement.",
+            "Improve the resolution, or give the controller a gap of one step.",
+        ),
     };
     let shared = match health.shared_with.as_slice() {
         [] => String::new(),
@@ -189,13 +219,15 @@ fn offset(health: &Health, record: &Record) -> Option<Finding> {
             )
             .trim_end()
             .to_owned(),
-            "Check that the actuator really is where the output says. If so, it has run out of range: change the load or the setpoint.",
+            "Check that the actuator really is where the output says. If so, it has run out of \
+             range: change the load or the setpoint.",
         )),
         (None, Some(standing)) => Some(finding(
             Kind::Offset,
             55,
             standing,
-            "Check that the actuator follows its output, and that the controller has integral action.",
+            "Check that the actuator follows its output, and that the controller has integral \
+             action.",
         )),
     }
 }
@@ -219,27 +251,42 @@ fn manual(health: &Health) -> Option<Finding> {
 
 fn sensor(health: &Health, record: &Record) -> [Option<Finding>; 5] {
     let sensor = &health.sensor;
-    let reading = |value| quantity(value, &record.pv_unit);
+    let [noise, quiet_noise, step] = [sensor.noise, sensor.quiet_noise, sensor.resolution]
+        .map(|value| quantity(value, &record.pv_unit));
+    let (frozen_for, missing) = (lasting(sensor.frozen_s), percent(sensor.missing_share));
+    let compression = figure(sensor.compression);
     [
-        sensor.frozen.then(|| {
-            let evidence = format!("The measurement does not change at all for {}, or is marked bad after it stops.", lasting(sensor.frozen_s));
-            finding(Kind::Frozen, 95, evidence, "Put the loop in manual, and check the transmitter, its sensing line and the link to the historian.")
-        }),
-        (sensor.missing_share >= NOTABLE_SHARE / 2.0 && !sensor.frozen).then(|| {
-            let evidence = format!("{} of the measurements are bad or missing.", percent(sensor.missing_share));
-            finding(Kind::Missing, 75, evidence, "Check the transmitter, its wiring and the link to the historian.")
-        }),
-        sensor.noisy.then(|| {
-            let evidence = format!("Noise reaches {}, against {} in the quietest part.", reading(sensor.noise), reading(sensor.quiet_noise));
-            finding(Kind::Noisy, 58, evidence, "Check the sensor and its wiring. If they are sound, filter the measurement to spare the actuator.")
-        }),
-        sensor.quantised.then(|| {
-            let evidence = format!("The measurement moves in steps of {}, as large as its own variation.", reading(sensor.resolution));
-            finding(Kind::Quantised, 12, evidence, "Narrow the transmitter's range, or record more digits.")
-        }),
-        sensor.compressed.then(|| {
-            let evidence = format!("Only one sample in {} is a stored value, so the other figures are rough.", figure(sensor.compression));
-            finding(Kind::Compressed, 10, evidence, "Export the raw values, or tighten the historian's compression for this tag.")
-        }),
+        sensor.frozen.then_some(finding(
+            Kind::Frozen,
+            95,
+            format!("The measurement has stopped: it is unchanged or marked bad for {frozen_for}."),
+            "Put the loop in manual, and check the transmitter, its sensing line and the link to \
+             the historian.",
+        )),
+        (sensor.missing_share >= NOTABLE_SHARE / 2.0 && !sensor.frozen).then_some(finding(
+            Kind::Missing,
+            75,
+            format!("{missing} of the measurements are bad or missing."),
+            "Check the transmitter, its wiring and the link to the historian.",
+        )),
+        sensor.noisy.then_some(finding(
+            Kind::Noisy,
+            58,
+            format!("Noise reaches {noise}, against {quiet_noise} in the quietest part."),
+            "Check the sensor and its wiring. If they are sound, filter the measurement to spare \
+             the actuator.",
+        )),
+        sensor.quantised.then_some(finding(
+            Kind::Quantised,
+            12,
+            format!("The measurement moves in steps of {step}, as large as its own variation."),
+            "Narrow the transmitter's range, or record more digits.",
+        )),
+        sensor.compressed.then_some(finding(
+            Kind::Compressed,
+            10,
+            format!("Only one sample in {compression} was stored, so the other figures are rough."),
+            "Export the raw values, or tighten the historian's compression for this tag.",
+        )),
     ]
 }

@@ -24,7 +24,7 @@ pub use columns::{Named, likeliest_twin, records};
 pub use feedback::Feedback;
 pub use findings::{Finding, Kind};
 pub use harris::DeadTime;
-pub use report::HEADINGS;
+pub use report::{HEADINGS, Topic};
 pub use runs::{needed_columns, run_table, stored_run};
 pub use sensor::Sensor;
 pub use stiction::{Stiction, Valve};

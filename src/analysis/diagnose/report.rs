@@ -10,6 +10,14 @@ pub const HEADINGS: [&str; 7] = [
     "Loop", "Finding", "Stiction", "Cycle", "Harris", "Manual", "At limit",
 ];
 
+/// What a paragraph of a loop's report gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Topic {
+    Evidence,
+    NextStep,
+    Figures,
+}
+
 impl Health {
     /// The loop's line in the ranking.
     pub fn row(&self) -> [String; 7] {
@@ -29,8 +37,23 @@ impl Health {
         ]
     }
 
+    /// All that is said of the loop, the most important first.
+    pub fn paragraphs(&self, record: &Record) -> Vec<(Topic, String)> {
+        let findings = self.findings.iter().flat_map(|finding| {
+            [
+                (Topic::Evidence, finding.evidence.clone()),
+                (Topic::NextStep, format!("Next: {}", finding.next_step)),
+            ]
+        });
+        let doubt = self.cannot_tell.iter();
+        findings
+            .chain(doubt.map(|reason| (Topic::Evidence, format!("Cannot tell: {reason}."))))
+            .chain([(Topic::Figures, self.figures(record))])
+            .collect()
+    }
+
     /// The figures that the ranking has no room for, as sentences.
-    pub fn figures(&self, record: &Record) -> String {
+    fn figures(&self, record: &Record) -> String {
         let activity = &self.activity;
         let offset = activity
             .offset

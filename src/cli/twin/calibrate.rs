@@ -1,17 +1,17 @@
 //! `stoker twin calibrate`.
 
-use std::fs;
 use std::io::{self, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use crate::analysis::calibrate::{self, BeforeAndAfter, Calibration};
 use crate::analysis::figures::figure;
 use crate::catalog;
 use crate::cli::listing::write_listing;
+use crate::cli::results;
 use crate::cli::shadow::tell_notes;
 use crate::link::Link;
 use crate::link::recording::Recording;
@@ -70,7 +70,7 @@ pub fn run(args: &Args) -> Result<()> {
     let shown = args.out.display().to_string();
     catalog::twin_from_text(&shown, &text)
         .context("the twin does not run with the fitted values, so nothing was written")?;
-    fs::write(&args.out, text).with_context(|| format!("cannot write {shown}"))?;
+    results::write(&args.out, &text)?;
     let mut out = io::stdout().lock();
     if args.json {
         serde_json::to_writer_pretty(&mut out, &calibration)?;
@@ -85,49 +85,17 @@ pub fn run(args: &Args) -> Result<()> {
 
 /// How the new file names the twin that it extends. It refuses to replace any input.
 fn base_from_out(args: &Args, link: &Link) -> Result<String> {
-    let shown = args.out.display();
-    let folder = args
-        .out
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let folder = folder
-        .canonicalize()
-        .with_context(|| format!("cannot write {shown}"))?;
-    ensure!(!args.out.is_dir(), "cannot write {shown}: it is a folder");
-    let is_built_in = catalog::names().contains(&link.twin_reference.to_ascii_lowercase().as_str());
-    let base = Path::new(&args.link).with_file_name(&link.twin_reference);
-    let mut inputs = vec![PathBuf::from(&args.link)];
-    inputs.extend((!is_built_in).then(|| base.clone()));
+    let folder = Path::new(&args.link).parent().unwrap_or(Path::new(""));
+    let twin_files = catalog::files(&link.twin_reference, folder);
+    let mut inputs = [&twin_files[..], &[PathBuf::from(&args.link)]].concat();
     if let Source::File(source) = &link.source {
         inputs.push(source.path.clone());
     }
-    let target = args.out.canonicalize().ok();
-    ensure!(
-        target.is_none()
-            || inputs
-                .iter()
-                .all(|input| input.canonicalize().ok() != target),
-        "{shown} is an input of this fit; give --out another name"
-    );
-    if is_built_in {
-        return Ok(link.twin_reference.clone());
+    results::check(&[&args.out], &inputs)?;
+    match twin_files.first() {
+        Some(base) => results::reference(&args.out, base),
+        None => Ok(link.twin_reference.clone()),
     }
-    let base = base.canonicalize()?;
-    let shared = folder
-        .components()
-        .zip(base.components())
-        .take_while(|(ours, theirs)| ours == theirs)
-        .count();
-    let up = folder
-        .components()
-        .skip(shared)
-        .map(|_| Component::ParentDir);
-    Ok(up
-        .chain(base.components().skip(shared))
-        .collect::<PathBuf>()
-        .display()
-        .to_string())
 }
 
 fn twin_file(base: &str, link: &Link, calibration: &Calibration) -> String {
@@ -140,7 +108,7 @@ fn twin_file(base: &str, link: &Link, calibration: &Calibration) -> String {
         serde_json::Value::from(base).to_string()
     };
     let source = link.source.describe().replace(char::is_control, " ");
-    let mut text = format!("# Calibrated on {source}.\nextends: {base}\n");
+    let mut text = format!("# Calibrated on {source}.\nformat: 1\nextends: {base}\n");
     if calibration.undetermined.len() < calibration.parameters.len() {
         text += "parameters:\n";
     }

@@ -9,8 +9,8 @@ use serde_json::{Map, Value, json};
 use crate::analysis::chart;
 use crate::analysis::figures::{figure, lasting, quantity, wrapped};
 use crate::analysis::identify::{self, Model, PairedLoop, Record, Request, Transfer, TwinFile};
-use crate::cli::progress;
-use crate::cli::table_args::{self, TableArgs, write_result};
+use crate::cli::table_args::{self, TableArgs};
+use crate::cli::{progress, results};
 use crate::engine::load;
 use crate::input::table::Options;
 use crate::input::yaml;
@@ -59,7 +59,12 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    check_destinations(args)?;
+    let written = [&args.out].into_iter().chain(&args.link).chain(&args.plot);
+    results::check(&Vec::from_iter(written), std::slice::from_ref(&args.file))?;
+    ensure!(
+        args.link.is_none() || args.file.is_file(),
+        "--link needs the record in a file"
+    );
     let mut model = fit(args)?;
     let mut warnings = std::mem::take(&mut model.warnings);
     let loops = identify::design_loops(&model, &mut warnings);
@@ -69,24 +74,12 @@ pub fn run(args: &Args) -> Result<()> {
     );
     let file = TwinFile::new(&model, &loops);
     let (text, with_mpc) = runnable_twin(&file, args, &mut warnings)?;
-    write_result(&args.out, &text, &args.file)?;
+    results::write(&args.out, &text)?;
     if let Some(path) = &args.link {
-        write_result(path, &link(&file, path, args)?, &args.file)?;
+        results::write(path, &link(&file, path, args)?)?;
     }
     if let Some(path) = &args.plot {
-        let tested_from = lasting(model.record.fitted_len() as f64 * model.record.period_s);
-        let chart = |at| {
-            model.chart(
-                at,
-                0,
-                format!("{} after {tested_from}", fit_text(&model, at)),
-            )
-        };
-        write_result(
-            path,
-            &chart::svg(&(0..model.outputs.len()).map(chart).collect::<Vec<_>>(), 1)?,
-            &args.file,
-        )?;
+        results::write(path, &plot(&model)?)?;
     }
     for warning in &warnings {
         let _ = writeln!(io::stderr(), "warning: {warning}");
@@ -116,36 +109,11 @@ pub fn run(args: &Args) -> Result<()> {
         .try_for_each(|link| writeln!(out, "  stoker shadow {}", link.display()))?)
 }
 
-/// Finds a wrong path before the fit, not after it.
-fn check_destinations(args: &Args) -> Result<()> {
-    let paths: Vec<_> = [&args.out]
-        .into_iter()
-        .chain(&args.link)
-        .chain(&args.plot)
-        .collect();
-    for (at, path) in paths.iter().enumerate() {
-        ensure!(
-            folder_of(path).is_dir(),
-            "cannot write {}: its folder does not exist",
-            path.display()
-        );
-        ensure!(
-            !paths[..at].contains(path),
-            "{} is named for two results",
-            path.display()
-        );
-    }
-    ensure!(
-        args.link.is_none() || args.file.is_file(),
-        "--link needs the record in a file"
-    );
-    Ok(())
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+fn plot(model: &Model) -> Result<String> {
+    let tested_from = lasting(model.record.fitted_len() as f64 * model.record.period_s);
+    let title = |at| format!("{} after {tested_from}", fit_text(model, at));
+    let charts = (0..model.outputs.len()).map(|at| model.chart(at, 0, title(at)));
+    chart::svg(&Vec::from_iter(charts), 1)
 }
 
 fn fit(args: &Args) -> Result<Model> {
@@ -190,15 +158,7 @@ fn runnable_twin(
 
 /// A link file, whose paths count from its own folder.
 fn link(file: &TwinFile, path: &Path, args: &Args) -> Result<String> {
-    let folder = folder_of(path).canonicalize()?;
-    let reach = |target: &Path| -> Result<String> {
-        let target = target.canonicalize()?;
-        Ok(target
-            .strip_prefix(&folder)
-            .unwrap_or(&target)
-            .to_string_lossy()
-            .into_owned())
-    };
+    let reach = |target: &Path| results::reference(path, target);
     let mut source = Map::from_iter([("path".to_owned(), reach(&args.file)?.into())]);
     let (given, defaults) = (
         serde_json::to_value(args.table.clone().options(args.period))?,
@@ -214,9 +174,12 @@ fn link(file: &TwinFile, path: &Path, args: &Args) -> Result<String> {
         .columns()
         .map(|(name, column)| (name.clone(), json!({"column": column})))
         .collect();
-    Ok(yaml::to_yaml(
-        &json!({"twin": reach(&args.out)?, "source": {"file": source}, "signals": signals}),
-    ))
+    Ok(yaml::to_yaml(&json!({
+        "format": crate::link::spec::FORMAT,
+        "twin": reach(&args.out)?,
+        "source": {"file": source},
+        "signals": signals,
+    })))
 }
 
 fn summary(

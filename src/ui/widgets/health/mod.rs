@@ -8,7 +8,7 @@ use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
 
 use super::{Action, Hint, Setup, Widget};
-use crate::analysis::diagnose::{HEADINGS, Health, Record};
+use crate::analysis::diagnose::{HEADINGS, Health, Record, Topic};
 use crate::analysis::figures::lasting;
 use crate::analysis::series::extremes;
 use crate::twin::Signal;
@@ -82,51 +82,11 @@ impl Widget for LoopHealth {
             top,
             muted(format!("last {}", lasting(outcome.covers_s))),
         );
-        let rows: Vec<_> = loops.iter().map(Health::row).collect();
-        let widths: Vec<_> = (0..HEADINGS.len())
-            .map(|at| {
-                widest(
-                    rows.iter()
-                        .map(|row| row[at].as_str())
-                        .chain([HEADINGS[at]]),
-                ) + 2
-            })
-            .collect();
-        let headings: String = HEADINGS
-            .iter()
-            .zip(&widths)
-            .map(|(text, width)| fit(text, *width))
-            .collect();
-        put(
-            buffer,
-            indent(inner, u16::from(!self.list.passive)),
-            0,
-            muted(headings.trim_end()),
-        );
         self.list.cursor = loops
             .iter()
             .position(|health| Some(&health.name) == self.chosen.as_ref())
             .unwrap_or(0);
-        self.list
-            .draw(buffer, split_top(inner, 1).1, loops.len(), |item| {
-                let finding = match loops[item].severity {
-                    0 => MUTED,
-                    SERIOUS.. => view.theme.warning(),
-                    _ => view.theme.notice(),
-                };
-                let cell = |at: usize| {
-                    let width = if at + 1 < widths.len() {
-                        widths[at]
-                    } else {
-                        rows[item][at].len()
-                    };
-                    styled(
-                        fit(&rows[item][at], width),
-                        if at == 1 { finding } else { PLAIN },
-                    )
-                };
-                Line::from((0..widths.len()).map(cell).collect::<Vec<_>>())
-            });
+        draw_ranking(view, buffer, inner, &mut self.list, loops);
         self.list.draw_position(buffer, top);
         let health = &loops[self.list.cursor];
         let (left, right) = split_left(bottom, bottom.width * 5 / 8);
@@ -148,6 +108,49 @@ impl Widget for LoopHealth {
     }
 }
 
+fn draw_ranking(view: &View, buffer: &mut Buffer, inner: Rect, list: &mut List, loops: &[Health]) {
+    let rows: Vec<_> = loops.iter().map(Health::row).collect();
+    let widths: Vec<_> = (0..HEADINGS.len())
+        .map(|at| {
+            widest(
+                rows.iter()
+                    .map(|row| row[at].as_str())
+                    .chain([HEADINGS[at]]),
+            ) + 2
+        })
+        .collect();
+    let headings: String = HEADINGS
+        .iter()
+        .zip(&widths)
+        .map(|(text, width)| fit(text, *width))
+        .collect();
+    put(
+        buffer,
+        indent(inner, u16::from(!list.passive)),
+        0,
+        muted(headings.trim_end()),
+    );
+    list.draw(buffer, split_top(inner, 1).1, loops.len(), |item| {
+        let finding = match loops[item].severity {
+            0 => MUTED,
+            SERIOUS.. => view.theme.warning(),
+            _ => view.theme.notice(),
+        };
+        let cell = |at: usize| {
+            let width = if at + 1 < widths.len() {
+                widths[at]
+            } else {
+                rows[item][at].len()
+            };
+            styled(
+                fit(&rows[item][at], width),
+                if at == 1 { finding } else { PLAIN },
+            )
+        };
+        Line::from((0..widths.len()).map(cell).collect::<Vec<_>>())
+    });
+}
+
 /// Whole paragraphs, the most important first, for as long as there is room.
 fn draw_evidence(buffer: &mut Buffer, area: Rect, health: &Health, record: &Record) {
     let output = health
@@ -155,21 +158,13 @@ fn draw_evidence(buffer: &mut Buffer, area: Rect, health: &Health, record: &Reco
         .as_ref()
         .map_or(String::new(), |name| format!(" by {name}"));
     let inner = panel(buffer, area, vec![plain(&health.name), muted(output)]);
-    let findings = health.findings.iter().flat_map(|finding| {
-        [
-            (finding.evidence.clone(), PLAIN),
-            (format!("Next: {}", finding.next_step), STRONG),
-        ]
-    });
-    let doubt = health
-        .cannot_tell
-        .iter()
-        .map(|reason| (format!("Cannot tell: {reason}."), PLAIN));
     let mut text = Vec::new();
-    for (paragraph, style) in findings
-        .chain(doubt)
-        .chain([(health.figures(record), MUTED)])
-    {
+    for (topic, paragraph) in health.paragraphs(record) {
+        let style = match topic {
+            Topic::Evidence => PLAIN,
+            Topic::NextStep => STRONG,
+            Topic::Figures => MUTED,
+        };
         let wrapped = wrap(&paragraph, inner.width, style);
         if !text.is_empty() && text.len() + wrapped.len() > usize::from(inner.height) {
             break;
