@@ -33,6 +33,30 @@ fn healthy_runs_give_no_finding() {
 }
 
 #[test]
+fn an_output_that_jitters_between_samples_is_no_stiction() {
+    let line = "simulate district-heating --scheme self-optimizing --duration 1h --every 2s";
+    let run = stoker(&Vec::from_iter(line.split(' ')), b"");
+    let loops = diagnose(&["-"], &run.out);
+    assert!(
+        loops.iter().all(|health| health["severity"] == 0),
+        "{loops:?}"
+    );
+}
+
+#[test]
+fn columns_may_have_the_tags_of_the_twin() {
+    let run = stoker(&["simulate", "grate-steam", "--duration", "5m"], b"");
+    let tagged = run
+        .out
+        .replace("steam.", "FIC-401.")
+        .replace("ram.", "SC-411.")
+        .replace("grate.op", "spare");
+    let loops = diagnose(&["-", "--twin", "grate-steam"], &tagged);
+    let is_paired = |health: &Value| health["loop"] == "FIC-401" && health["actuator"] == "SC-411";
+    assert!(loops.iter().any(is_paired), "{loops:?}");
+}
+
+#[test]
 fn each_fault_puts_its_loop_first() {
     for (twin, duration, fault, loop_name, kind) in [
         (
@@ -62,6 +86,34 @@ fn each_fault_puts_its_loop_first() {
             "0 fault secondary_air stiction 5",
             "o2",
             "stiction",
+        ),
+        (
+            "grate-steam",
+            "3h",
+            "10m fault grate stiction 5",
+            "steam",
+            "stiction",
+        ),
+        (
+            "grate-bed",
+            "2h",
+            "10m fault feed stiction 5",
+            "inlet_height",
+            "stiction",
+        ),
+        (
+            "biomass",
+            "2h",
+            "10m fault recirculation stiction 5",
+            "gas_temperature",
+            "stiction",
+        ),
+        (
+            "fluidized-bed",
+            "3h",
+            "30m fault steam noise",
+            "steam",
+            "noisy",
         ),
         ("fluidized-bed", "2h", "1h fault o2 freeze", "o2", "frozen"),
         (

@@ -89,16 +89,21 @@ impl<'a> Finder<'a> {
 
     /// A twin's loop may have several outputs.
     fn outputs_of(&self, pv: &Column) -> Vec<&'a Column> {
-        let by_twin = self
-            .twin
-            .and_then(|twin| Some(&twin.loops[twin.find_loop(stem(pv)).ok()?].actuator_names));
-        match by_twin {
-            Some(names) => names
-                .iter()
-                .filter_map(|name| self.with_stem(Role::Op, name))
-                .collect(),
-            None => self.beside(pv, Role::Op).into_iter().collect(),
+        let control_loop = |twin: &'a Twin| Some((twin, twin.find_loop(stem(pv)).ok()?));
+        let Some((twin, index)) = self.twin.and_then(control_loop) else {
+            return self.beside(pv, Role::Op).into_iter().collect();
+        };
+        let by_name_or_tag = |name: &String| {
+            let tag = &twin.actuators[twin.find_actuator(name).ok()?].tag;
+            self.with_stem(Role::Op, name)
+                .or_else(|| self.with_stem(Role::Op, tag))
+        };
+        let names = twin.loops[index].actuator_names.iter();
+        let outputs: Vec<_> = names.filter_map(by_name_or_tag).collect();
+        if outputs.is_empty() {
+            return self.beside(pv, Role::Op).into_iter().collect();
         }
+        outputs
     }
 
     /// Each loop's measurement and output.
@@ -127,13 +132,18 @@ impl<'a> Finder<'a> {
             .filter(|pv| self.beside(pv, Role::Sp).is_some())
             .collect();
         if pairs.is_empty() && !ops.is_empty() && controlled.len() == ops.len() {
-            notes.push("measurements and outputs are paired in the order of their columns (--twin, or --pv and --op, pair them otherwise)".to_owned());
+            notes.push(
+                "measurements and outputs are paired in the order of their \
+                 columns (--twin, or --pv and --op, pair them otherwise)"
+                    .to_owned(),
+            );
             pairs = controlled.iter().copied().zip(ops).collect();
         }
         if pairs.is_empty() {
             let names = listed(self.table.columns.iter().map(|column| column.name.as_str()));
             bail!(
-                "no loop found; name its measurement with --pv and its controller output with --op. The columns are {names}"
+                "no loop found; name its measurement with --pv and its controller output \
+                 with --op. The columns are {names}"
             );
         }
         let unpaired: Vec<_> = controlled
@@ -292,6 +302,7 @@ impl Record {
         if let Ok(index) = twin.find_measurement(&self.name) {
             let measurement = &twin.measurements[index];
             self.pv_unit = unit(&measurement.unit);
+            self.sensor_delay_s = measurement.delay_s;
             self.pv_span = Some(measurement.range[1] - measurement.range[0]);
         }
         if let Some(index) = self

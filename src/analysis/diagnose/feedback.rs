@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Record;
-use crate::analysis::series::{finite, mean, noise, quantile, range};
+use crate::analysis::series::{extremes, finite, noise, quantile, range};
 
 /// Samples over which the position must stand still.
 const STILL_SAMPLES: usize = 6;
@@ -33,16 +33,6 @@ impl Feedback {
             .zip(position)
             .map(|(op, position)| op - position)
             .collect();
-        let still = (4.0 * noise(position)).clamp(1e-5 * span, 0.002 * span);
-        // The last gap of a window may be a new command that the actuator has yet to follow.
-        let windows = position
-            .windows(STILL_SAMPLES)
-            .zip(gap.windows(STILL_SAMPLES));
-        let standing: Vec<_> = windows
-            .filter(|(position, _)| range(position) <= still)
-            .map(|(_, gap)| mean(&gap[..STILL_SAMPLES - 2]))
-            .collect();
-        let play = quantile(&standing, 0.98) - quantile(&standing, 0.02);
         let last = position.iter().rev().find(|value| value.is_finite())?;
         let resting = position
             .iter()
@@ -54,12 +44,42 @@ impl Feedback {
             .iter()
             .fold(0.0, |widest: f64, gap| widest.max(gap.abs()));
         Some(Self {
-            play: (play > TOLERATED_PLAY * span && standing.len() > gap.len() / 20).then_some(play),
+            play: play_despite_lag(record),
             stuck_by: (widest > BEYOND_FRICTION * span && resting > 5 * STILL_SAMPLES)
                 .then_some(widest),
             slow_lag_s: slow_lag_s(record, &gap),
         })
     }
+}
+
+/// A sound actuator's lag must not be taken for play, nor hide the standstills of a sticking one.
+fn play_despite_lag(record: &Record) -> Option<f64> {
+    let kept = (-record.period_s / record.actuator_lag_s.unwrap_or(0.0)).exp();
+    let expected = record.op.iter().scan(f64::NAN, |position, op| {
+        let now = if position.is_nan() { *op } else { *position };
+        *position = kept * now + (1.0 - kept) * op;
+        Some(now)
+    });
+    let aimed_at = record.position.windows(2);
+    let aimed_at = aimed_at.map(|pair| (pair[1] - kept * pair[0]) / (1.0 - kept));
+    let span = record.op_span();
+    play(&record.op, &Vec::from_iter(aimed_at), span)
+        .or_else(|| play(&Vec::from_iter(expected), &record.position, span))
+}
+
+/// How far apart the gaps to the output lie that last through a standstill. Jitter does not last.
+fn play(op: &[f64], position: &[f64], span: f64) -> Option<f64> {
+    let still = (4.0 * noise(position)).clamp(1e-5 * span, 0.002 * span);
+    let gap: Vec<_> = op.iter().zip(position).map(|(op, at)| op - at).collect();
+    // The last gap of a window may be a new command that the actuator has yet to follow.
+    let (least, most): (Vec<_>, Vec<_>) = position
+        .windows(STILL_SAMPLES)
+        .zip(gap.windows(STILL_SAMPLES))
+        .filter(|(position, gap)| range(position) <= still && gap.iter().all(|gap| gap.is_finite()))
+        .map(|(_, gap)| extremes(&gap[..STILL_SAMPLES - 1]))
+        .unzip();
+    let play = quantile(&least, 0.98) - quantile(&most, 0.02);
+    (play > TOLERATED_PLAY * span && least.len() > gap.len() / 20).then_some(play)
 }
 
 /// A lag closes a steady share of the gap in each sample.

@@ -109,7 +109,8 @@ fn stiction(health: &Health, record: &Record) -> Option<Finding> {
             format!("The output travels over {band} while the actuator's position stands still.")
         }
         (Some(fit), feedback) => format!(
-            "The output travels about {band} before the {} answers. A sticking valve explains {} of what a linear model cannot.",
+            "The output travels about {band} before the {} answers. A sticking valve \
+             explains {} of what a linear model cannot.",
             if feedback.is_some() {
                 "position"
             } else {

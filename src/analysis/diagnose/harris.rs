@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::Closed;
 use super::regression::Arx;
+use super::{Closed, Record};
 use crate::analysis::series::{block_means, burg, centred, dot, moves, variance};
 
 const MAX_ORDER: usize = 30;
@@ -16,11 +16,12 @@ pub struct DeadTime {
 }
 
 impl DeadTime {
-    pub(super) fn given_or_estimated(given_s: Option<f64>, closed: &Closed) -> Self {
-        let seconds = given_s.unwrap_or_else(|| estimate_samples(closed) as f64 * closed.period_s);
+    pub(super) fn given_or_estimated(record: &Record, closed: &Closed) -> Self {
+        let estimate_s =
+            || (estimate_samples(closed) as f64 * closed.period_s).max(record.sensor_delay_s);
         Self {
-            seconds,
-            estimated: given_s.is_none(),
+            seconds: record.dead_time_s.unwrap_or_else(estimate_s),
+            estimated: record.dead_time_s.is_none(),
         }
     }
 }

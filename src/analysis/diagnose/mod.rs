@@ -33,6 +33,7 @@ pub use stiction::{Stiction, Valve};
 pub const MIN_SAMPLES: usize = 100;
 /// Gaps of up to this many samples are bridged by a line.
 const MAX_BRIDGED_SAMPLES: usize = 5;
+const QUICK_CYCLE_SAMPLES: f64 = 20.0;
 /// Larger values are a historian's marks for "bad", and would overflow when squared and summed.
 const MAX_VALUE: f64 = 1e30;
 
@@ -63,6 +64,8 @@ pub struct Record {
     pub may_idle: bool,
     /// Estimated if not given.
     pub dead_time_s: Option<f64>,
+    /// The instrument's own delay, below which no estimate of the dead time falls.
+    pub sensor_delay_s: f64,
 }
 
 /// What is known of one loop. `None` means that the data cannot tell.
@@ -267,7 +270,8 @@ fn examine(record: &Record) -> Health {
                 format!("the record has {len} samples, and {MIN_SAMPLES} are needed")
             }
             _ => format!(
-                "the longest stretch in automatic with good values has {} samples, and {MIN_SAMPLES} are needed",
+                "the longest stretch in automatic with good values has {} samples, and \
+                 {MIN_SAMPLES} are needed",
                 stretch.len()
             ),
         });
@@ -308,9 +312,11 @@ fn examine_dynamics(health: &mut Health, closed: &Closed, record: &Record) {
         health.period_s = Some(cycle.period * closed.period_s);
         health.regularity = Some(cycle.regularity);
         health.amplitude = Some(cycle.amplitude);
+        // From sample to sample, a quick cycle looks like noise.
+        health.sensor.noisy &= cycle.period > QUICK_CYCLE_SAMPLES;
         health.cause = Some(cause::within_loop(health, closed, &cycle));
     }
-    let dead_time = DeadTime::given_or_estimated(record.dead_time_s, closed);
+    let dead_time = DeadTime::given_or_estimated(record, closed);
     health.harris = harris::index(closed.error, dead_time.seconds / closed.period_s);
     health.dead_time = Some(dead_time);
 }

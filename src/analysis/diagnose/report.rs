@@ -66,16 +66,13 @@ impl Health {
             figure(activity.reversals_per_hour)
         );
         if let Some((index, dead_time)) = self.harris.zip(self.dead_time) {
-            let origin = if dead_time.estimated {
-                "an estimated"
-            } else {
-                "a"
+            let (delay, rest) = (lasting(dead_time.seconds), percent((1.0 - index).min(0.99)));
+            let premise = match dead_time.estimated {
+                true if dead_time.seconds == 0.0 => "No dead time shows; without any".to_owned(),
+                true => format!("With an estimated dead time of {delay}"),
+                false => format!("With a dead time of {delay}"),
             };
-            text += &format!(
-                " With {origin} dead time of {}, feedback could remove at most {} of the variance.",
-                lasting(dead_time.seconds),
-                percent(1.0 - index)
-            );
+            text += &format!(" {premise}, feedback could remove up to {rest} of the variance.");
         }
         text
     }

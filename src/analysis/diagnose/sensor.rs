@@ -84,13 +84,18 @@ fn is_noisy(values: &[f64], span: Option<f64>, noise: f64, quiet_noise: f64) -> 
     const MOST_OF_SPAN: f64 = 0.02;
     const MOST_OF_READING: f64 = 0.05;
     const MOST_GROWTH: f64 = 4.0;
+    /// Noise of a known share of the span is no mere turbulence, so less growth convinces.
+    const MOST_GROWTH_IF_NOTABLE: f64 = 2.5;
+    const NOTABLE_OF_SPAN: f64 = 0.005;
     let large = match span {
         Some(span) => noise > MOST_OF_SPAN * span,
         // A reading near zero says nothing of the instrument's range.
         None => quantile(values, 0.01) > 0.0 && noise > MOST_OF_READING * quantile(values, 0.5),
     };
-    let grown = quiet_noise > 0.0 && noise > MOST_GROWTH * quiet_noise;
-    (large || grown) && noise > 0.3 * deviation(values)
+    let has_grown = |factor: f64| quiet_noise > 0.0 && noise > factor * quiet_noise;
+    let is_notable = span.is_some_and(|span| noise > NOTABLE_OF_SPAN * span);
+    ((large || has_grown(MOST_GROWTH)) && noise > 0.3 * deviation(values))
+        || (is_notable && has_grown(MOST_GROWTH_IF_NOTABLE))
 }
 
 /// A historian joins its stored points by straight or level lines, so only they are bends.

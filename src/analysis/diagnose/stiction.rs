@@ -23,6 +23,8 @@ const BANDS: [f64; 14] = [
 const SLIPS: [f64; 5] = [0.0, 0.15, 0.4, 0.7, 1.0];
 /// Where in its band the valve may be when the record starts.
 const STARTS: [f64; 3] = [0.0, 0.5, -0.5];
+/// This many of the best candidates are tried with slightly different bands.
+const REFINED: usize = 5;
 const LONGEST_DELAY: usize = 6;
 /// The record is fitted at time scales that give it from this many samples down to that many.
 const MOST_SAMPLES: usize = 2048;
@@ -225,9 +227,8 @@ fn best_valve(op: &[f64], pv: &[f64], finest: usize, most_scales: usize) -> Opti
             .collect()
     };
     let linear = errors(&op);
-    let fit = |shape @ (share, slip_share, start): (f64, f64, f64)| {
-        let (band, slip) = (share * range, slip_share * share * range);
-        let positions = positions(&op, band, slip, start);
+    let fit = |shape: Shape| {
+        let positions = shape.positions(&op, range);
         let gains: Vec<_> = linear
             .iter()
             .zip(errors(&positions))
@@ -239,12 +240,12 @@ fn best_valve(op: &[f64], pv: &[f64], finest: usize, most_scales: usize) -> Opti
             .map(|(gain, scale)| gain * (scale.model.rows() as f64).sqrt())
             .collect();
         let improvement = 1.0 - (-mean(&gains)).exp();
-        let is_fluke = (share < NARROW_BAND && improvement < LEAST_IF_NARROW)
+        let is_fluke = (shape.band < NARROW_BAND && improvement < LEAST_IF_NARROW)
             || (improvement < LEAST_FROM_ONE_EVENT && reversals(&positions, 0.0) < 4);
         (
             shape,
             Fit {
-                slip,
+                slip: shape.slip * shape.band * range,
                 improvement,
                 evidence: if is_fluke {
                     0.0
@@ -254,37 +255,80 @@ fn best_valve(op: &[f64], pv: &[f64], finest: usize, most_scales: usize) -> Opti
             },
         )
     };
-    let shapes = BANDS
-        .iter()
-        .flat_map(|band| SLIPS.map(|slip| (*band, slip)));
-    let mut fits: Vec<_> = shapes
-        .flat_map(|(band, slip)| STARTS.map(|start| fit((band, slip, start))))
-        .collect();
+    let mut fits: Vec<_> = Shape::grid().map(fit).collect();
     // A large slip is predicted only with the band nearly right, so the best few are refined.
     fits.sort_by(|a, b| b.1.improvement.total_cmp(&a.1.improvement));
-    let nearby = |&((band, slip, start), _): &((f64, f64, f64), Fit)| {
-        [0.88, 0.92, 0.96, 1.04, 1.08, 1.12].map(|factor| fit((band * factor, slip, start)))
-    };
-    let refined: Vec<_> = fits[..5].iter().flat_map(nearby).collect();
+    let nearby = |(shape, _): &(Shape, Fit)| shape.nearby().map(fit).collect::<Vec<_>>();
+    let refined: Vec<_> = fits[..REFINED].iter().flat_map(nearby).collect();
     let convincing = fits
         .into_iter()
         .chain(refined)
         .filter(|(_, fit)| fit.evidence >= 1.0);
     convincing
         .max_by(|a, b| a.1.improvement.total_cmp(&b.1.improvement))
-        .map(|(shape, fit)| (shape.0 * range, fit))
+        .map(|(shape, fit)| (shape.band * range, fit))
 }
 
-/// The valve's position under the model of He et al. (2007): it stays until the output pulls
-/// harder than static friction, then moves until the pull equals sliding friction.
-fn positions(op: &[f64], band: f64, slip: f64, start: f64) -> Vec<f64> {
-    let sliding = (band - slip) / 2.0;
-    let mut position = op[0] + start * (band - slip);
-    let follow = |&op: &f64| {
-        if (op - position).abs() > sliding + slip {
-            position = op - sliding.copysign(op - position);
-        }
-        position
-    };
-    op.iter().map(follow).collect()
+/// A candidate valve.
+#[derive(Clone, Copy)]
+struct Shape {
+    /// As a share of the output's range.
+    band: f64,
+    /// As a share of the band.
+    slip: f64,
+    start: f64,
+    /// Whether it slides on after a slip until the output turns (Kano et al. 2004), or sticks again
+    /// at once (He et al. 2007).
+    slides: bool,
+}
+
+impl Shape {
+    fn grid() -> impl Iterator<Item = Self> {
+        let sizes = BANDS
+            .iter()
+            .flat_map(|band| SLIPS.map(|slip| (*band, slip)));
+        let shapes = sizes.flat_map(|(band, slip)| {
+            STARTS.into_iter().flat_map(move |start| {
+                [false, true].map(|slides| Self {
+                    band,
+                    slip,
+                    start,
+                    slides,
+                })
+            })
+        });
+        // Without a slip the two models are one, and with a whole one the start is fixed.
+        shapes.filter(|shape| {
+            (shape.slip > 0.0 || !shape.slides) && (shape.slip < 1.0 || shape.start == 0.0)
+        })
+    }
+
+    fn nearby(self) -> impl Iterator<Item = Self> {
+        (-6..=6).filter(|step| *step != 0).map(move |step| Self {
+            band: self.band * (1.0 + 0.02 * f64::from(step)),
+            ..self
+        })
+    }
+
+    /// The valve stays until the output pulls harder than static friction, then moves until the
+    /// pull equals sliding friction.
+    fn positions(self, op: &[f64], range: f64) -> Vec<f64> {
+        let (band, slip) = (self.band * range, self.slip * self.band * range);
+        let friction = (band - slip) / 2.0;
+        let (mut position, mut heading) = (op[0] + self.start * (band - slip), 0.0);
+        let follow = |&op: &f64| {
+            let pull = op - position;
+            let moves = pull.abs() > friction + slip || pull * heading > friction;
+            if moves {
+                position = op - friction.copysign(pull);
+            }
+            heading = if moves && self.slides {
+                pull.signum()
+            } else {
+                0.0
+            };
+            position
+        };
+        op.iter().map(follow).collect()
+    }
 }
