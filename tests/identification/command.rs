@@ -59,6 +59,30 @@ fn the_twin_file_has_the_plants_gains_and_its_schemes_control_it() {
 }
 
 #[test]
+fn a_refit_uses_the_last_third_but_reports_the_untouched_test() {
+    // y follows u one sample later, with a gain of 2 and, in the last third, of 4.
+    let input = |at: usize| (at / 10 % 2) as f64;
+    let gain = |at: usize| if at < 200 { 2.0 } else { 4.0 };
+    let rows = (1..=300).map(|at| format!("{at},{},{}\n", input(at), gain(at) * input(at - 1)));
+    let record = "time,u,y\n".to_owned() + &rows.collect::<String>();
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path().join("twin.yaml");
+    let [plain, refitted] = ["", "--refit"].map(|option| {
+        let line = format!("twin identify - --inputs u --outputs y --json {option} --out");
+        let mut args = Vec::from_iter(line.split_whitespace());
+        args.push(out.to_str().unwrap());
+        serde_json::from_str::<serde_json::Value>(&stoker(&args, record.as_bytes()).out).unwrap()
+    });
+    assert_eq!(plain["fit"], refitted["fit"]);
+    assert_near(plain["paths"][0]["gain"].as_f64().unwrap(), 2.0, 0.05);
+    assert_near(
+        refitted["paths"][0]["gain"].as_f64().unwrap(),
+        8.0 / 3.0,
+        0.2,
+    );
+}
+
+#[test]
 fn bad_usage_names_the_cause_and_writes_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let (record, out) = (

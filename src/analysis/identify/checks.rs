@@ -34,24 +34,34 @@ pub fn excitation_warnings(record: &Record) -> Vec<String> {
     let mut warnings = Vec::new();
     for (at, input) in record.inputs.iter().enumerate() {
         let (name, values) = (&input.asked, fitted_part(record, input));
-        if !moves(&values) {
-            warnings.push(format!("too little excitation: {name} never moves in the first two thirds of the record, so it has no effect in the model"));
-        } else if move_count(record, input) == 1 {
-            warnings.push(format!("little excitation: {name} makes a single step, so drift cannot be told from its effect; step it both ways"));
-        } else if deviation(&values) < 1e-3 * input.before.abs()
-            && deviation(&values) < 2.0 * noise(&values)
-        {
-            warnings.push(format!(
-                "too little excitation: {name} only jitters about one value"
-            ));
-        }
+        let lack = lack_of_moves(record, input, &values);
+        warnings.extend(lack.map(|lack| format!("too little excitation: {name} {lack}")));
         for other in &record.inputs[..at] {
             if correlation(&values, &fitted_part(record, other)).abs() > ALIKE {
-                warnings.push(format!("too little excitation: {} and {name} move together, so their effects cannot be told apart; move them one at a time", other.asked));
+                warnings.push(format!(
+                    "too little excitation: {} and {name} move together, so their effects \
+                     cannot be told apart; move them one at a time",
+                    other.asked
+                ));
             }
         }
     }
     warnings
+}
+
+fn lack_of_moves(record: &Record, input: &Signal, values: &[f64]) -> Option<&'static str> {
+    let spread = deviation(values);
+    if !moves(values) {
+        Some("never moves in the first two thirds of the record, so its effect is unknown")
+    } else if move_count(record, input) == 1 {
+        Some("makes a single step, so drift cannot be told from its effect; step it both ways")
+    } else if values.is_sorted() || values.iter().rev().is_sorted() {
+        Some("moves one way only in the first two thirds of the record; step it both ways")
+    } else if spread < 1e-3 * input.before.abs() && spread < 2.0 * noise(values) {
+        Some("only jitters about one value")
+    } else {
+        None
+    }
 }
 
 /// The inputs that answer to the outputs, by Granger's test: whether the outputs help to predict

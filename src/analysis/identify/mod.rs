@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::chart::{Chart, Line};
 use super::figures::lasting;
-use super::series::{deviation, dot, finite, mean, moves, noise, variance};
+use super::series::{deviation, differences, dot, finite, mean, moves, variance};
 use fit::Drive;
 pub use loops::{PairedLoop, design_loops};
 pub use path::Transfer;
@@ -27,8 +27,6 @@ pub const MIN_SAMPLES: usize = 30;
 /// A longer record is thinned.
 pub const MAX_SAMPLES: usize = 20_000;
 const MAX_DELAY_SAMPLES: f64 = 600.0;
-/// [`identify`] reports progress this many times for each output.
-pub const STEPS_PER_OUTPUT: usize = 2;
 
 pub struct Model {
     pub record: Record,
@@ -41,7 +39,7 @@ pub struct Model {
 pub struct OutputModel {
     paths: Vec<Path>,
     offset: f64,
-    /// The output from the inputs alone, over the whole record.
+    /// The output from the inputs alone, over the whole record, by the model of its first two thirds.
     pub free_run: Vec<f64>,
     /// In %, on the last third of the record; `None` if the output does not move there.
     pub fit: Option<f64>,
@@ -71,6 +69,11 @@ fn score(measured: &[f64], modelled: &[f64]) -> (Option<f64>, f64) {
     )
 }
 
+/// From the variance of second differences. Their median is zero for a coarse sensor.
+fn noise(errors: &[f64]) -> f64 {
+    (variance(&differences(&differences(errors))) / 6.0).sqrt()
+}
+
 fn drift(errors: &[f64], period_s: f64) -> Option<(f64, f64)> {
     let (whole, slow) = (variance(errors), variance(errors) - noise(errors).powi(2));
     let memory_s = period_s * errors.len() as f64 / search::independent_samples(errors);
@@ -86,7 +89,8 @@ pub fn identify(record: Record, advance: &(dyn Fn() + Sync)) -> Result<Model> {
         excited
             .first()
             .is_some_and(|first| *first < record.actuators),
-        "too little excitation: no input moves in the first two thirds of the record, which are fitted; record a step test"
+        "too little excitation: no input moves in the first two thirds of the record, \
+         which are fitted; record a step test"
     );
     let mut warnings = [
         record.warnings.clone(),
@@ -97,8 +101,8 @@ pub fn identify(record: Record, advance: &(dyn Fn() + Sync)) -> Result<Model> {
     let closed_loop = !fed_back.is_empty();
     if closed_loop {
         warnings.push(format!(
-            "closed-loop data: the outputs steer {}, so the fit may mistake the controller for the plant; \
-             step the setpoints, or better, step the inputs in manual",
+            "closed-loop data: the outputs steer {}, so the fit may mistake the controller \
+             for the plant; step the setpoints, or better, step the inputs in manual",
             fed_back.join(", ")
         ));
     }
@@ -108,15 +112,15 @@ pub fn identify(record: Record, advance: &(dyn Fn() + Sync)) -> Result<Model> {
         drives(&record, &excited, len),
     );
     let model_of = |output: &Signal| {
-        let fitted = search::fit(
-            &output.values[..split],
-            &fitted_drives,
-            excited.len(),
-            closed_loop,
-            advance,
-        );
+        let fit_to = |values: &[f64], drives: &[Drive]| {
+            search::fit(values, drives, excited.len(), closed_loop, advance)
+        };
+        let mut fitted = fit_to(&output.values[..split], &fitted_drives);
         let free_run = fitted.free_run(&whole_drives);
         let (fit, rms_error) = score(&output.values[split..], &free_run[split..]);
+        if record.refit {
+            fitted = fit_to(&output.values, &whole_drives);
+        }
         // The settling of the start has died away in steady state, where it is part of the offset.
         let (paths, start): (Vec<_>, Vec<_>) = fitted
             .paths
@@ -163,6 +167,7 @@ fn drives(record: &Record, excited: &[usize], len: usize) -> Vec<Drive> {
     let bounds = Bounds {
         delay: (fitted / 4.0).min(MAX_DELAY_SAMPLES),
         lag: 5.0 * fitted,
+        ringing: fitted / std::f64::consts::PI,
     };
     let inputs = || excited.iter().map(|at| &record.inputs[*at]);
     let drive = |input: &Signal| Drive {
@@ -177,6 +182,7 @@ fn drives(record: &Record, excited: &[usize], len: usize) -> Vec<Drive> {
         bounds: Bounds {
             delay: 0.0,
             lag: fitted / 8.0,
+            ..bounds
         },
     };
     let is_rich = inputs().all(|input| checks::move_count(record, input) >= 4);
@@ -210,7 +216,15 @@ impl Model {
 
     fn warn_of_weak_fits(&mut self) {
         const POOR_FIT: f64 = 50.0;
-        let fitted_s = self.record.fitted_len() as f64 * self.record.period_s;
+        let (fitted, remedy) = if self.record.refit {
+            (self.record.outputs[0].values.len(), "")
+        } else {
+            (
+                self.record.fitted_len(),
+                "; if the last third has moves that the rest lacks, --refit uses them too",
+            )
+        };
+        let fitted_s = fitted as f64 * self.record.period_s;
         let mut warnings = Vec::new();
         for (at, (output, signal)) in self.outputs.iter().zip(&self.record.outputs).enumerate() {
             let name = &signal.asked;
@@ -219,9 +233,15 @@ impl Model {
                 deviation(&finite(&signal.values[self.record.fitted_len()..])) < 0.2 * whole_spread;
             if output.fit.is_none_or(|fit| fit < POOR_FIT) {
                 warnings.push(if is_quiet && output.rms_error < 0.2 * whole_spread {
-                    format!("{name} hardly moves in the last third of the record, so its fit in % says little; judge by the RMS error")
+                    format!(
+                        "{name} hardly moves in the last third of the record, so \
+                         its fit in % says little; judge by the RMS error"
+                    )
                 } else {
-                    format!("poor fit for {name}: too little excitation against the disturbances, a missing input, or a plant far from linear")
+                    format!(
+                        "poor fit for {name}: too little excitation against the \
+                         disturbances, a missing input, or a plant far from linear{remedy}"
+                    )
                 });
             }
             for (input, transfer) in self
@@ -229,7 +249,8 @@ impl Model {
                 .filter(|(_, transfer)| transfer.lags_s[0] > fitted_s / 2.0)
             {
                 warnings.push(format!(
-                    "{} to {name} does not settle within the record (lag {}), so its gain is a guess",
+                    "{} to {name} does not settle within the record (lag {}), so its gain \
+                     is a guess",
                     self.record.inputs[input].asked,
                     lasting(transfer.lags_s[0])
                 ));

@@ -38,6 +38,8 @@ pub struct Shape {
 pub struct Bounds {
     pub delay: f64,
     pub lag: f64,
+    /// A pair with a longer `time` does not ring at all.
+    pub ringing: f64,
 }
 
 impl Shape {
@@ -107,9 +109,10 @@ impl Shape {
             self.time = next().exp().clamp(SHORTEST_LAG, bounds.lag);
             // Both lags of an overdamped pair must lie within bounds too.
             let spread = (bounds.lag / self.time).min(self.time / SHORTEST_LAG);
-            self.damping = next()
-                .exp()
-                .clamp(DAMPING.0, DAMPING.1.min((spread + spread.recip()) / 2.0));
+            let most = DAMPING.1.min((spread + spread.recip()) / 2.0).max(1.0);
+            // Ringing is believed only as far as the record is long enough to show it.
+            let least = (self.time / bounds.ringing).clamp(DAMPING.0, 1.0);
+            self.damping = next().exp().clamp(least, most);
         }
         self
     }

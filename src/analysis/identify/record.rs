@@ -15,6 +15,8 @@ pub struct Request {
     pub disturbances: Vec<String>,
     pub outputs: Vec<String>,
     pub period_s: Option<f64>,
+    /// Whether the model, once tested, is fitted again to the whole record.
+    pub refit: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +45,7 @@ pub struct Record {
     pub inputs: Vec<Signal>,
     pub actuators: usize,
     pub outputs: Vec<Signal>,
+    pub refit: bool,
     pub warnings: Vec<String>,
 }
 
@@ -112,12 +115,14 @@ impl Record {
                 let used = finite(&values[..2 * len / 3]);
                 ensure!(
                     used.len() >= MIN_SAMPLES / 2,
-                    "too little data: {asked} has {} good values in the first two thirds of the record",
+                    "too little data: {asked} has {} good values in the first two thirds \
+                     of the record",
                     used.len()
                 );
                 ensure!(
                     moves(&used),
-                    "too little excitation: {asked} never moves in the first two thirds of the record, which are fitted"
+                    "too little excitation: {asked} never moves in the first two thirds \
+                     of the record, which are fitted"
                 );
             }
             Ok(Signal {
@@ -144,8 +149,14 @@ impl Record {
             inputs,
             actuators: request.inputs.len(),
             outputs,
+            refit: request.refit,
             warnings,
         })
+    }
+
+    /// How many times [`super::identify`] reports progress.
+    pub fn steps(&self) -> usize {
+        2 * self.outputs.len() * (1 + usize::from(self.refit))
     }
 
     /// How many samples are fitted. The rest, a third, test the model.

@@ -112,6 +112,12 @@ fn size(paths: &[Path]) -> usize {
     paths.iter().map(|path| path.shape.size()).sum()
 }
 
+/// Schwarz's penalty, with McQuarrie's correction for samples that are few against the parameters.
+fn penalty(parameters: usize, samples: f64) -> f64 {
+    let parameters = parameters as f64;
+    parameters * samples.ln() * samples / (samples - parameters - 2.0).max(samples / 4.0)
+}
+
 struct Search<'a> {
     target: Target<'a>,
     real: usize,
@@ -172,15 +178,12 @@ impl Search<'_> {
         );
         let floor = self.floor * self.target.rows() as f64;
         let criterion = |(paths, error): &(Vec<Path>, f64)| {
-            samples * (error + floor).ln() + size(paths) as f64 * samples.ln()
+            samples * (error + floor).ln() + penalty(size(&others) + size(paths), samples)
         };
-        others.extend(
-            forms
-                .into_iter()
-                .min_by(|a, b| criterion(a).total_cmp(&criterion(b)))
-                .into_iter()
-                .flat_map(|form| form.0),
-        );
+        let best = forms
+            .into_iter()
+            .min_by(|a, b| criterion(a).total_cmp(&criterion(b)));
+        others.extend(best.into_iter().flat_map(|form| form.0));
         others
     }
 

@@ -114,14 +114,21 @@ impl<'a> TwinFile<'a> {
         let name = Some(plain(stem).replace('_', "-"))
             .filter(|name| !name.is_empty() && !name.eq_ignore_ascii_case("all"));
         let scan_s = self.model.record.period_s;
+        let about = format!(
+            "A linear model fitted to {source}. It holds near the conditions of that record."
+        );
         let mut lines = vec![
-            "# Written by `stoker twin identify`. Ranges are guessed from the record: set the real ones.".to_owned(),
+            "# Written by `stoker twin identify`.".to_owned(),
+            "# Ranges are guessed from the record: set the real ones.".to_owned(),
             "format: 1".to_owned(),
             format!("name: {}", quoted(name.as_deref().unwrap_or("identified"))),
-            format!("about: {}", quoted(&format!("A linear model fitted to {source}. It holds near the conditions of that record."))),
+            format!("about: {}", quoted(&about)),
             "model: linear".to_owned(),
             format!("scan_s: {}", precise(scan_s)),
-            format!("look_ahead_s: {}", precise(self.settling_s().min(2000.0 * scan_s).ceil())),
+            format!(
+                "look_ahead_s: {}",
+                precise(self.settling_s().min(2000.0 * scan_s).ceil())
+            ),
             format!("advice_horizon_s: {}", precise((5.0 * scan_s).max(60.0))),
         ];
         let (parameters, paths) = self.paths();

@@ -42,6 +42,9 @@ pub struct Args {
     /// Time between samples: of the rows if the file has no times, else to resample to
     #[arg(long, value_name = "TIME", value_parser = table_args::period)]
     period: Option<f64>,
+    /// After the test on the last third, fit the twin again to the whole record
+    #[arg(long)]
+    refit: bool,
     /// The twin file to write
     #[arg(long, value_name = "FILE.yaml")]
     out: PathBuf,
@@ -70,7 +73,8 @@ pub fn run(args: &Args) -> Result<()> {
     let loops = identify::design_loops(&model, &mut warnings);
     ensure!(
         !loops.is_empty(),
-        "no input has a lasting effect on any output, so there is no loop to build; record a step test"
+        "no input has a lasting effect on any output, so there is no loop to build; \
+         record a step test"
     );
     let file = TwinFile::new(&model, &loops);
     let (text, with_mpc) = runnable_twin(&file, args, &mut warnings)?;
@@ -124,13 +128,11 @@ fn fit(args: &Args) -> Result<Model> {
         disturbances: trimmed(&args.disturbances),
         outputs: trimmed(&args.outputs),
         period_s: args.period,
+        refit: args.refit,
     };
     let file = || args.file.display().to_string();
     let record = Record::from_table(&table, &request).with_context(file)?;
-    let progress = progress::bar(
-        (identify::STEPS_PER_OUTPUT * record.outputs.len()) as u64,
-        "fits",
-    );
+    let progress = progress::bar(record.steps() as u64, "fits");
     let model = identify::identify(record, &|| progress.inc(1));
     progress.finish_and_clear();
     model.with_context(file)
@@ -205,15 +207,22 @@ fn summary(
             .paths(output)
             .map(move |(input, transfer)| between(input, output, json!(transfer)))
     });
+    let loops = loops
+        .iter()
+        .map(|item| between(item.input, item.output, json!(item)));
+    let signals = file
+        .columns()
+        .map(|(name, column)| (column.clone(), json!(name)));
     json!({
         "fit": by_output(&|at| json!(model.outputs[at].fit)),
         "fit_on_fitted": by_output(&|at| json!(model.outputs[at].fit_on_fitted)),
         "rms_error": by_output(&|at| json!(model.outputs[at].rms_error)),
         "period_s": model.record.period_s,
         "paths": paths.collect::<Vec<_>>(),
-        "loops": loops.iter().map(|item| between(item.input, item.output, json!(item))).collect::<Vec<_>>(),
-        "signals": file.columns().map(|(name, column)| (column.clone(), json!(name))).collect::<Map<_, _>>(),
+        "loops": loops.collect::<Vec<_>>(),
+        "signals": signals.collect::<Map<_, _>>(),
         "mpc": with_mpc,
+        "refitted": model.record.refit,
         "closed_loop": model.closed_loop,
         "warnings": warnings,
     })
@@ -254,10 +263,15 @@ fn path_text(transfer: &Transfer) -> String {
 fn write_report(out: &mut impl Write, model: &Model, loops: &[PairedLoop]) -> io::Result<()> {
     let record = &model.record;
     let (fitted, all) = (record.fitted_len(), record.outputs[0].values.len());
-    let lead = format!(
-        "Fitted to the first {fitted} of {all} samples, {} apart. Fits and plots are of the free run on the last third, which was not used.",
+    let mut lead = format!(
+        "Fitted to the first {fitted} of {all} samples, {} apart. Fits and plots are of \
+         the free run on the last third, which was not used.",
         lasting(record.period_s)
     );
+    if record.refit {
+        lead += " The paths and loops below were then fitted again to all samples, so \
+         they are untested.";
+    }
     writeln!(out, "{}", wrapped(&lead, 78).join("\n"))?;
     for at in 0..model.outputs.len() {
         writeln!(out, "\n{}", fit_text(model, at))?;
