@@ -263,7 +263,10 @@ impl Follower {
         field.measure(twin, panel)?;
         self.compare(twin, field, sample, panel.time_s);
         let elapsed_s = panel.time_s - self.corrected_s;
-        if elapsed_s > CORRECTION_PERIOD_S - twin.scan_s / 2.0
+        // A controller would answer to the first samples of an average, which misleads a fit.
+        let is_due =
+            self.purpose == Purpose::Fit || elapsed_s > CORRECTION_PERIOD_S - twin.scan_s / 2.0;
+        if is_due
             && self
                 .channels
                 .iter()

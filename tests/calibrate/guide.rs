@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use stoker::catalog;
+
 use crate::site::Site;
 
 #[test]
@@ -11,23 +13,29 @@ fn the_guide_leads_from_an_export_to_a_fitted_twin_in_shadow_mode() {
         Path::new(env!("CARGO_MANIFEST_DIR")).join("docs"),
         Site::new(),
     );
-    site.write(
-        "docs/examples/export.csv",
-        &fs::read_to_string(docs.join("examples/export.csv")).unwrap(),
-    );
-    let page = fs::read_to_string(docs.join("your-plant.md")).unwrap();
-    let blocks: Vec<&str> = page
+    let read = |name: &str| fs::read_to_string(docs.join(name)).unwrap();
+    site.write("docs/examples/export.csv", &read("examples/export.csv"));
+    let script: String = read("your-plant.md")
         .split("```sh\n")
         .skip(1)
         .filter_map(|rest| rest.split("```").next())
         .collect();
-    let ran = site.shell(&blocks.concat());
+    let ran = site.shell(&script);
     ran.says(0, "line1.yaml: ok");
     ran.says(0, "Predicted benefit of mpc");
-    assert!(site.read("line1-twin.yaml").contains("origin: fitted"));
+    // The values that the guide says the export was simulated with.
+    let twin = catalog::twin(site.path("line1-twin.yaml").to_str().unwrap()).unwrap();
+    for (name, truth) in [
+        ("primary_air_flow", 16.5),
+        ("secondary_air_flow", 4.2),
+        ("boiler_time", 230.0),
+    ] {
+        let value = twin.parameter(name).unwrap();
+        assert!((value / truth - 1.0).abs() < 0.06, "{name} {value}");
+    }
     assert!(
         site.read("line1-fitted.yaml")
             .starts_with("twin: line1-twin.yaml")
     );
-    assert!(site.read("shadow.csv").lines().count() > 1000);
+    assert!(site.read("shadow.csv").lines().count() > 300);
 }

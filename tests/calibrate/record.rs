@@ -6,19 +6,25 @@ use stoker::twin::{Quantity, Source};
 use crate::site::Site;
 use crate::support::twin;
 
+/// A step test of `grate-steam`.
+pub const AIR_STEPS: &[(&str, [f64; 2], usize)] = &[
+    ("op secondary_air", [50.0, 150.0], 3),
+    ("op primary_air", [80.0, 120.0], 5),
+];
+
 pub struct Record<'a> {
     pub twin: &'a str,
     /// Parameters, and the factor by which the plant's differ.
     pub moved: &'a [(&'a str, f64)],
-    /// Commands given by turns, one each half hour.
-    pub moves: &'a [&'a str],
-    pub hours: usize,
+    /// A command, the two values that it takes by turns, and the minutes that each stands.
+    pub steps: &'a [(&'a str, [f64; 2], usize)],
+    pub minutes: usize,
     pub every_s: usize,
 }
 
 impl Record<'_> {
     /// Writes `record.csv` and `link.yaml`, which reads what has an instrument, and every command.
-    pub fn make(&self, seed: u64) -> Site {
+    pub fn make(&self) -> Site {
         let (site, twin) = (Site::new(), twin(self.twin));
         let values = self
             .moved
@@ -32,16 +38,10 @@ impl Record<'_> {
                 values.collect::<Vec<_>>().join(", ")
             ),
         );
-        let moves = (1..2 * self.hours).zip(self.moves.iter().cycle());
-        site.write(
-            "moves.txt",
-            &moves
-                .map(|(turn, command)| format!("{}m {command}\n", 30 * turn))
-                .collect::<String>(),
-        );
+        site.write("moves.txt", &self.script());
         let simulate = format!(
-            "simulate plant.yaml --script moves.txt --duration {}h --every {}s --seed {seed}",
-            self.hours, self.every_s
+            "simulate plant.yaml --script moves.txt --duration {}m --every {}s --seed 1",
+            self.minutes, self.every_s
         );
         site.write("record.csv", &site.stoker(&simulate).ok().out);
         let is_read = |quantity| match quantity {
@@ -66,6 +66,22 @@ impl Record<'_> {
         site
     }
 
+    fn script(&self) -> String {
+        let actuators = self
+            .steps
+            .iter()
+            .filter_map(|step| step.0.strip_prefix("op "));
+        let mut script: String = actuators
+            .map(|name| format!("0 mode {name} man\n"))
+            .collect();
+        for minute in 1..self.minutes {
+            for (command, values, held) in self.steps.iter().filter(|step| minute % step.2 == 0) {
+                script += &format!("{minute}m {command} {}\n", values[(minute / held + 1) % 2]);
+            }
+        }
+        script
+    }
+
     pub fn truth(&self, name: &str) -> f64 {
         let factor = self
             .moved
@@ -74,6 +90,16 @@ impl Record<'_> {
             .map_or(1.0, |(_, factor)| *factor);
         twin(self.twin).parameter(name).unwrap() * factor
     }
+}
+
+/// A fitted value and its interval.
+pub fn found(report: &Value, name: &str) -> (f64, [f64; 2]) {
+    let parameter = &report["parameters"][name];
+    let number = |value: &Value| value.as_f64().unwrap_or_else(|| panic!("{report:#}"));
+    (
+        number(&parameter["value"]),
+        [0, 1].map(|end| number(&parameter["interval"][end])),
+    )
 }
 
 pub fn fit(site: &Site, names: &[&str]) -> Value {

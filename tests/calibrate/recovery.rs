@@ -1,6 +1,6 @@
 //! Parameters moved by 15 % come back within 3 %.
 
-use crate::record::{Record, fit};
+use crate::record::{AIR_STEPS, Record, fit, found};
 
 const DISTRICT_HEATING: Record = Record {
     twin: "district-heating",
@@ -9,61 +9,53 @@ const DISTRICT_HEATING: Record = Record {
         ("exchanger_area", 1.15),
         ("pump_rating", 1.15),
     ],
-    moves: &[
-        "disturb network_temperature 72 over 5m",
-        "disturb network_flow 700 over 5m",
+    steps: &[
+        ("disturb network_temperature", [72.0, 76.0], 7),
+        ("disturb network_flow", [700.0, 760.0], 5),
     ],
-    hours: 2,
-    every_s: 2,
+    minutes: 30,
+    every_s: 1,
 };
 const FLUIDIZED_BED: Record = Record {
     twin: "fluidized-bed",
     moved: &[
         ("steam_enthalpy", 1.15),
-        ("oxygen_demand", 0.85),
+        ("boiler_delay", 0.85),
         ("boiler_lag", 1.15),
     ],
-    moves: &["sp steam 40 over 5m", "sp steam 45 over 5m"],
-    hours: 8,
+    steps: &[("sp steam", [38.0, 45.0], 7)],
+    minutes: 90,
     every_s: 1,
 };
 const GRATE_BED: Record = Record {
     twin: "grate-bed",
-    moved: &[
-        ("bed_density", 1.15),
-        ("wall_area", 0.85),
-        ("inlet_length", 0.85),
+    moved: &[("bed_density", 1.15), ("air_demand", 0.85)],
+    steps: &[
+        ("sp inlet_height", [0.57, 0.61], 20),
+        ("op high_pressure_air", [4.0, 8.0], 1),
     ],
-    moves: &[
-        "sp inlet_height 0.57",
-        "sp steam 90",
-        "sp inlet_height 0.61",
-        "sp steam 95",
-    ],
-    hours: 8,
+    minutes: 120,
     every_s: 1,
 };
 const GRATE_BED_LINEAR: Record = Record {
     twin: "grate-bed-linear",
     moved: &[("a22", 1.15), ("b22", 0.85), ("b33", 1.15)],
-    moves: &[
-        "sp outlet_height 0.155",
-        "sp steam 88",
-        "sp outlet_height 0.152",
-        "sp steam 98",
+    steps: &[
+        ("sp outlet_height", [0.155, 0.152], 15),
+        ("op high_pressure_air", [4.0, 8.0], 1),
     ],
-    hours: 4,
+    minutes: 150,
     every_s: 1,
 };
 const GRATE_STEAM: Record = Record {
     twin: "grate-steam",
     moved: &[
-        ("steam_enthalpy", 1.15),
-        ("air_demand", 0.85),
+        ("secondary_air_flow", 0.85),
+        ("primary_air_flow", 1.15),
         ("boiler_time", 1.15),
     ],
-    moves: &["sp steam 52", "sp o2 9", "sp steam 57", "sp o2 8"],
-    hours: 24,
+    steps: AIR_STEPS,
+    minutes: 720,
     every_s: 5,
 };
 const BIOMASS: Record = Record {
@@ -73,64 +65,64 @@ const BIOMASS: Record = Record {
         ("boiler_water", 0.85),
         ("heat_transfer", 0.85),
     ],
-    moves: &[
-        "disturb return_temperature 75",
-        "disturb return_temperature 71",
-    ],
-    hours: 4,
+    steps: &[("disturb return_temperature", [75.0, 71.0], 10)],
+    minutes: 90,
     every_s: 1,
 };
 
-/// Gives how many of the intervals hold the true value.
-fn recover(record: &Record, seed: u64) -> usize {
+fn recover(record: &Record) {
     let names: Vec<&str> = record.moved.iter().map(|(name, _)| *name).collect();
-    let report = fit(&record.make(seed), &names);
-    let (mut covered, mut worst) = (0, 0.0);
+    let report = fit(&record.make(), &names);
     for name in names {
-        let (found, truth) = (&report["parameters"][name], record.truth(name));
-        let number =
-            |value: &serde_json::Value| value.as_f64().unwrap_or_else(|| panic!("{report:#}"));
-        let [low, high] = [0, 1].map(|end| number(&found["interval"][end]));
-        let percent = 100.0 * (number(&found["value"]) / truth - 1.0);
-        println!(
-            "{} seed {seed}: {name} {percent:+.2} % ± {:.2}",
-            record.twin,
-            50.0 * (high - low) / truth.abs()
-        );
-        covered += usize::from((low..=high).contains(&truth));
-        worst = percent.abs().max(worst);
+        let (value, [low, high]) = found(&report, name);
+        let truth = record.truth(name);
+        let [off, reach] = [value - truth, (high - low) / 2.0].map(|size| 100.0 * size / truth);
+        println!("{}: {name} {off:+.1} % ± {:.1}", record.twin, reach.abs());
+        assert!(off.abs() <= 3.0, "{report:#}");
     }
-    assert!(worst <= 3.0, "off by {worst} %");
     assert!(report["error"]["after"].as_f64() < report["error"]["before"].as_f64());
-    covered
 }
 
 #[test]
 fn district_heating() {
-    recover(&DISTRICT_HEATING, 1);
+    recover(&DISTRICT_HEATING);
 }
 
 #[test]
 fn fluidized_bed() {
-    recover(&FLUIDIZED_BED, 1);
+    recover(&FLUIDIZED_BED);
 }
 
 #[test]
 fn grate_bed() {
-    recover(&GRATE_BED, 1);
+    recover(&GRATE_BED);
 }
 
 #[test]
 fn grate_bed_linear() {
-    recover(&GRATE_BED_LINEAR, 1);
+    recover(&GRATE_BED_LINEAR);
 }
 
 #[test]
 fn grate_steam() {
-    recover(&GRATE_STEAM, 1);
+    recover(&GRATE_STEAM);
 }
 
 #[test]
 fn biomass() {
-    recover(&BIOMASS, 1);
+    recover(&BIOMASS);
+}
+
+/// The steam controller answers to the waste within seconds. A fit that took its answers for the
+/// plant's would find `b33` a third too small.
+#[test]
+fn feedback_does_not_bias_a_gain() {
+    let record = Record {
+        moved: &[("b33", 1.15)],
+        steps: &[("sp steam", [88.0, 98.0], 30)],
+        minutes: 240,
+        ..GRATE_BED_LINEAR
+    };
+    let (value, _) = found(&fit(&record.make(), &["b33"]), "b33");
+    assert!((value / record.truth("b33") - 1.0).abs() < 0.1, "{value}");
 }

@@ -3,23 +3,23 @@
 use stoker::catalog;
 use stoker::twin::Origin;
 
-use crate::record::{Record, fit};
+use crate::record::{AIR_STEPS, Record, fit, found};
 
 const SHORT: Record = Record {
     twin: "grate-steam",
-    moved: &[("steam_enthalpy", 1.15)],
-    moves: &["sp steam 52", "sp steam 57"],
-    hours: 3,
+    moved: &[("boiler_time", 1.15)],
+    steps: AIR_STEPS,
+    minutes: 180,
     every_s: 10,
 };
 
 #[test]
 fn the_file_extends_the_twin_with_only_what_was_determined() {
-    let site = SHORT.make(1);
-    let report = fit(&site, &["steam_enthalpy", "furnace_heat_capacity"]);
+    let site = SHORT.make();
+    let report = fit(&site, &["boiler_time", "wall_loss"]);
     assert_eq!(
         report["undetermined"],
-        serde_json::json!(["furnace_heat_capacity"]),
+        serde_json::json!(["wall_loss"]),
         "{report:#}"
     );
     let text = site.read("fitted.yaml");
@@ -29,26 +29,26 @@ fn the_file_extends_the_twin_with_only_what_was_determined() {
     );
     let twin = catalog::twin(site.path("fitted.yaml").to_str().unwrap()).unwrap();
     let (fitted, kept) = (
-        &twin.parameters["steam_enthalpy"],
-        &twin.parameters["furnace_heat_capacity"],
+        &twin.parameters["boiler_time"],
+        &twin.parameters["wall_loss"],
     );
     assert_eq!(
         (fitted.origin, Some(fitted.value)),
         (
             Origin::Fitted,
-            report["parameters"]["steam_enthalpy"]["value"].as_f64()
+            report["parameters"]["boiler_time"]["value"].as_f64()
         )
     );
     assert_eq!(
         (kept.origin, kept.value),
-        (Origin::Assumed, SHORT.truth("furnace_heat_capacity"))
+        (Origin::Assumed, SHORT.truth("wall_loss"))
     );
 }
 
 #[test]
 fn parameters_that_act_only_as_a_product_are_named_together() {
     let ran = SHORT
-        .make(1)
+        .make()
         .stoker("twin calibrate link.yaml --fit air_preheat,air_heat_capacity --out fitted.yaml");
     ran.says(0, "cannot tell it from air_heat_capacity");
     ran.says(0, "cannot tell it from air_preheat");
@@ -57,10 +57,10 @@ fn parameters_that_act_only_as_a_product_are_named_together() {
 
 #[test]
 fn a_fit_stays_in_range_and_extends_a_twin_file_from_another_folder() {
-    let site = SHORT.make(1);
+    let site = SHORT.make();
     site.write(
         "twins/narrow.yaml",
-        "extends: grate-steam\nparameters: {steam_enthalpy: {range: [2500, 2750]}}",
+        "extends: grate-steam\nparameters: {boiler_time: {range: [150, 190]}}",
     );
     site.write(
         "link.yaml",
@@ -69,12 +69,11 @@ fn a_fit_stays_in_range_and_extends_a_twin_file_from_another_folder() {
             .replace("grate-steam", "twins/narrow.yaml"),
     );
     site.write("out/.keep", "");
-    site.stoker("twin calibrate link.yaml --fit steam_enthalpy --out out/fitted.yaml")
+    site.stoker("twin calibrate link.yaml --fit boiler_time --out out/fitted.yaml")
         .says(0, "at the end of its range");
     assert!(
-        site.read("out/fitted.yaml").contains(
-            "extends: ../twins/narrow.yaml\nparameters:\n  steam_enthalpy: {value: 2750,"
-        )
+        site.read("out/fitted.yaml")
+            .contains("extends: ../twins/narrow.yaml\nparameters:\n  boiler_time: {value: 190,")
     );
     site.stoker("twin check out/fitted.yaml").ok();
     site.stoker("twin calibrate link.yaml --fit feed --out twins/narrow.yaml")
@@ -87,7 +86,11 @@ fn a_fit_stays_in_range_and_extends_a_twin_file_from_another_folder() {
 
 #[test]
 fn bad_values_and_an_outage_are_passed_over() {
-    let site = Record { hours: 8, ..SHORT }.make(1);
+    let site = Record {
+        minutes: 360,
+        ..SHORT
+    }
+    .make();
     let record = site.read("record.csv");
     let spoil = |(row, line): (usize, &str)| {
         let mut cells: Vec<&str> = line.split(',').collect();
@@ -103,17 +106,32 @@ fn bad_values_and_an_outage_are_passed_over() {
         "record.csv",
         &record.lines().enumerate().map(spoil).collect::<String>(),
     );
-    let found = &fit(&site, &["steam_enthalpy"])["parameters"]["steam_enthalpy"];
-    let [low, high] = [0, 1].map(|end| found["interval"][end].as_f64().unwrap());
+    let (value, [low, _]) = found(&fit(&site, &["boiler_time"]), "boiler_time");
     assert!(
-        (low..high).contains(&SHORT.truth("steam_enthalpy")) && low > 2650.0,
-        "{found}"
+        (value / SHORT.truth("boiler_time") - 1.0).abs() < 0.05 && low > 180.0,
+        "{value}"
+    );
+}
+
+#[test]
+fn a_wrong_parameter_that_is_not_fitted_is_noticed() {
+    let record = Record {
+        twin: "biomass",
+        moved: &[("dry_heating_value", 1.15)],
+        steps: &[("disturb return_temperature", [75.0, 71.0], 10)],
+        minutes: 30,
+        every_s: 2,
+    };
+    let report = fit(&record.make(), &["boiler_water"]);
+    assert!(
+        report["warnings"].to_string().contains("more than noise"),
+        "{report:#}"
     );
 }
 
 #[test]
 fn mistakes_are_named_and_nothing_is_written() {
-    let site = SHORT.make(1);
+    let site = SHORT.make();
     let calibrate = |options: &str| site.stoker(&format!("twin calibrate link.yaml {options}"));
     calibrate("--fit boiler_tim --out fitted.yaml").says(2, "boiler_time");
     calibrate("--fit feed,feed --out fitted.yaml").says(2, "named twice");

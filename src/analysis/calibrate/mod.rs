@@ -6,6 +6,7 @@
 
 mod passage;
 mod search;
+mod whitening;
 
 use std::sync::Arc;
 
@@ -122,18 +123,34 @@ pub fn calibrate(
     ensure!(
         used.len() >= needed && !unused_before.is_empty(),
         "the record gives {} usable readings to fit to, where {needed} are needed, and {} to check \
-         on; it must be longer, with good values of every linked actuator (see `stoker twin check`)",
+         on; it must be longer, with good values of every linked actuator \
+         (see `stoker twin check`)",
         used.len(),
         unused_before.len()
     );
-    let search = Search {
-        record: &record,
-        parameters: &parameters,
-        scans: split,
-        progress,
+    let solve = |held: Vec<bool>, start: Vec<f64>, misses| {
+        let search = Search {
+            record: &record,
+            parameters: &parameters,
+            held,
+            scans: split,
+            progress,
+        };
+        search.solve(start, misses)
     };
-    let solution = search.solve(used);
-    let judged = |at: usize| verdict(at, parameters[at], &solution, &names);
+    let mut solution = solve(vec![false; places.len()], start.clone(), used.clone());
+    let vague: Vec<bool> = (0..places.len())
+        .map(|at| !is_determined(at, parameters[at], &solution))
+        .collect();
+    // The others must suit the values that these keep. Their intervals still allow for the doubt.
+    if vague.contains(&true) && vague.contains(&false) {
+        let again = solve(vague.clone(), start.clone(), used);
+        (solution.values, solution.unsettled) = (again.values, again.unsettled);
+    }
+    let judged = |at: usize| match vague[at] {
+        true => undetermined(parameters[at], solution.inflation[at], &names),
+        false => determined(at, parameters[at], &solution),
+    };
     let fitted: IndexMap<String, Fitted> = (0..names.len())
         .map(|at| (names[at].clone(), judged(at)))
         .collect();
@@ -148,7 +165,7 @@ pub fn calibrate(
     let mut calibration = Calibration {
         twin: twin.name.clone(),
         fitted_on_s: split as f64 * twin.scan_s,
-        checked_on_s: (record.scans - split) as f64 * twin.scan_s,
+        checked_on_s: (record.scans - 1 - split) as f64 * twin.scan_s,
         undetermined: fitted
             .iter()
             .filter(|(_, item)| item.interval.is_none())
@@ -180,33 +197,38 @@ fn parted_misses(
     Ok(misses.into_iter().partition(|miss| miss.scan < split))
 }
 
-fn verdict(at: usize, parameter: &Parameter, solution: &Solution, names: &[&String]) -> Fitted {
-    let (value, reach, [low, high]) = (
-        solution.values[at],
-        SIGMAS_95 * solution.sigmas[at],
-        parameter.range,
-    );
-    let (inflation, likest) = solution.inflation[at];
-    let unchanged = Fitted {
+fn is_determined(at: usize, parameter: &Parameter, solution: &Solution) -> bool {
+    let span = parameter.range[1] - parameter.range[0];
+    let scale = search::scale(parameter).max(solution.values[at].abs().min(span) / 2.0);
+    SIGMAS_95 * solution.sigmas[at] < VAGUE_SCALES * scale
+        && solution.inflation[at].0 < HOPELESS_INFLATION
+}
+
+fn determined(at: usize, parameter: &Parameter, solution: &Solution) -> Fitted {
+    let (value, reach) = (solution.values[at], SIGMAS_95 * solution.sigmas[at]);
+    let [low, high] = parameter.range;
+    let remark = if value == low || value == high {
+        Some("at the end of its range, so something else is probably wrong")
+    } else {
+        solution.unsettled[at].then_some(
+            "the search stopped short; the twin may not hold its own setpoints beyond this value",
+        )
+    };
+    let shown = |value: f64| number_text(value).parse().unwrap_or(value).clamp(low, high);
+    Fitted {
         unit: parameter.unit.clone(),
         before: parameter.value,
-        value: parameter.value,
-        interval: None,
-        remark: None,
-    };
-    if reach < VAGUE_SCALES * search::scale(parameter).max(value.abs().min(high - low) / 2.0)
-        && inflation < HOPELESS_INFLATION
-    {
-        let remark = (value == low || value == high)
-            .then(|| "at the end of its range, so something else is probably wrong".to_owned());
-        let shown = |value: f64| number_text(value).parse().unwrap_or(value).clamp(low, high);
-        return Fitted {
-            value: shown(value),
-            interval: Some([shown(value - reach), shown(value + reach)]),
-            remark,
-            ..unchanged
-        };
+        value: shown(value),
+        interval: Some([shown(value - reach), shown(value + reach)]),
+        remark: remark.map(str::to_owned),
     }
+}
+
+fn undetermined(
+    parameter: &Parameter,
+    (inflation, likest): (f64, Option<usize>),
+    names: &[&String],
+) -> Fitted {
     let remark = match likest.filter(|_| inflation > SHARED_INFLATION) {
         Some(other) => format!(
             "the record cannot tell it from {}; fit only one of them",
@@ -215,8 +237,11 @@ fn verdict(at: usize, parameter: &Parameter, solution: &Solution, names: &[&Stri
         None => "it has too little effect on this record".to_owned(),
     };
     Fitted {
+        unit: parameter.unit.clone(),
+        before: parameter.value,
+        value: parameter.value,
+        interval: None,
         remark: Some(remark),
-        ..unchanged
     }
 }
 

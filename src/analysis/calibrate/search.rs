@@ -4,6 +4,7 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::passage::{Manner, Miss, Record, rms};
+use super::whitening::whiten;
 use crate::analysis::least_squares::{Trial, minimise};
 use crate::analysis::series::dot;
 use crate::twin::Parameter;
@@ -11,19 +12,23 @@ use crate::twin::Parameter;
 /// Each round weighs the signals by their errors in the round before.
 const MOST_ROUNDS: usize = 5;
 const STEPS_A_ROUND: usize = 4;
-const LEAST_GAIN: f64 = 2e-4;
+/// In variances of one miss; a parameter that moves by its standard deviation gains 1.
+const LEAST_GAIN: f64 = 0.5;
 /// These two are in scales.
 const SLOPE_STEP: f64 = 0.02;
 const SETTLED: f64 = 0.004;
 /// Beyond this many standard deviations a miss counts linearly, after Huber.
 const OUTLIER_SIGMAS: f64 = 3.0;
-const LEAST_ERROR_SPANS: f64 = 5e-5;
+/// No signal is trusted more finely than this.
+const RESOLUTION_SPANS: f64 = 5e-5;
 /// Errors are taken to be independent between this many parts of the record.
 const BLOCKS: u64 = 16;
 
 pub struct Search<'a> {
     pub record: &'a Record,
     pub parameters: &'a [&'a Parameter],
+    /// By parameter: whether it stays where it starts.
+    pub held: Vec<bool>,
     pub scans: u64,
     pub progress: &'a (dyn Fn(&[f64]) + Sync),
 }
@@ -33,10 +38,13 @@ pub struct Solution {
     pub sigmas: Vec<f64>,
     /// How much each variance grows because other parameters have the same effect, and with which most.
     pub inflation: Vec<(f64, Option<usize>)>,
+    /// Whether the errors would still fall clearly if it moved on.
+    pub unsettled: Vec<bool>,
 }
 
 struct Point<'a> {
     search: &'a Search<'a>,
+    whitens: bool,
     /// By measurement.
     weights: Vec<f64>,
     values: Vec<f64>,
@@ -51,58 +59,64 @@ pub fn scale(parameter: &Parameter) -> f64 {
 }
 
 impl Search<'_> {
-    /// `misses` are those of the parameters' present values.
-    pub fn solve(&self, misses: Vec<Miss>) -> Solution {
-        let mut point = Point::weighed(
-            self,
-            self.parameters
-                .iter()
-                .map(|parameter| parameter.value)
-                .collect(),
-            misses,
-        );
+    /// `misses` are those of the values at the `start`.
+    pub fn solve(&self, start: Vec<f64>, misses: Vec<Miss>) -> Solution {
+        // Whitening would hide a large standing error, so the first round goes without it.
+        let mut point = Point::weighed(self, start, misses, false);
         for _ in 0..MOST_ROUNDS {
-            let before = point.values.clone();
-            let Point { values, misses, .. } = minimise(point, STEPS_A_ROUND, LEAST_GAIN);
-            point = Point::weighed(self, values, misses);
-            if (0..before.len()).all(|at| {
+            let (before, whitened) = (point.values.clone(), point.whitens);
+            let tolerance = LEAST_GAIN / point.cost();
+            let Point { values, misses, .. } = minimise(point, STEPS_A_ROUND, tolerance);
+            point = Point::weighed(self, values, misses, true);
+            let has_settled = |at: usize| {
                 (point.values[at] - before[at]).abs() <= SETTLED * scale(self.parameters[at])
-            }) {
+            };
+            if whitened && (0..before.len()).all(has_settled) {
                 break;
             }
         }
         point.into_solution()
     }
+
+    /// The misses in multiples of each signal's resolution, and whitened if wanted.
+    fn news(&self, misses: &[Miss], whitens: bool) -> Vec<Miss> {
+        let (twin, mut news) = (self.record.twin(), misses.to_vec());
+        for miss in &mut news {
+            let [low, high] = twin.measurements[miss.measurement].range;
+            miss.value /= RESOLUTION_SPANS * (high - low);
+        }
+        if whitens {
+            whiten(&mut news, twin.measurements.len());
+        }
+        news
+    }
+}
+
+fn residuals(news: &[Miss], weights: &[f64]) -> Vec<f64> {
+    let softened = |sigmas: f64| match sigmas.abs() {
+        ..=OUTLIER_SIGMAS => sigmas,
+        size => (OUTLIER_SIGMAS * (2.0 * size - OUTLIER_SIGMAS))
+            .sqrt()
+            .copysign(sigmas),
+    };
+    news.iter()
+        .map(|miss| softened(miss.value * weights[miss.measurement]))
+        .collect()
 }
 
 impl<'a> Point<'a> {
-    fn weighed(search: &'a Search<'a>, values: Vec<f64>, misses: Vec<Miss>) -> Self {
-        let measurements = search.record.twin().measurements.iter().enumerate();
-        let weights = measurements.map(|(index, item)| {
-            1.0 / rms(&misses, index)
-                .unwrap_or_default()
-                .max(LEAST_ERROR_SPANS * (item.range[1] - item.range[0]))
-        });
-        Self::new(search, weights.collect(), values, misses)
-    }
-
-    fn new(search: &'a Search<'a>, weights: Vec<f64>, values: Vec<f64>, misses: Vec<Miss>) -> Self {
-        let softened = |sigmas: f64| match sigmas.abs() {
-            ..=OUTLIER_SIGMAS => sigmas,
-            size => (OUTLIER_SIGMAS * (2.0 * size - OUTLIER_SIGMAS))
-                .sqrt()
-                .copysign(sigmas),
-        };
-        let residuals = misses
-            .iter()
-            .map(|miss| softened(miss.value * weights[miss.measurement]))
+    fn weighed(search: &'a Search<'a>, values: Vec<f64>, misses: Vec<Miss>, whitens: bool) -> Self {
+        let news = search.news(&misses, whitens);
+        let weights: Vec<_> = (0..search.record.twin().measurements.len())
+            .map(|index| 1.0 / rms(&news, index).unwrap_or_default().max(1.0))
             .collect();
         Self {
             search,
+            whitens,
+            residuals: residuals(&news, &weights),
             weights,
             values,
             misses,
-            residuals,
         }
     }
 
@@ -114,7 +128,16 @@ impl<'a> Point<'a> {
             .ok()?;
         let is_sound =
             misses.len() == self.misses.len() && misses.iter().all(|miss| miss.value.is_finite());
-        is_sound.then(|| Self::new(self.search, self.weights.clone(), values, misses))
+        is_sound.then(|| {
+            let news = self.search.news(&misses, self.whitens);
+            Self {
+                residuals: residuals(&news, &self.weights),
+                weights: self.weights.clone(),
+                values,
+                misses,
+                ..*self
+            }
+        })
     }
 
     fn slope(&self, at: usize) -> Vec<f64> {
@@ -122,9 +145,8 @@ impl<'a> Point<'a> {
         let slope = [SLOPE_STEP, -SLOPE_STEP].into_iter().find_map(|step| {
             let mut values = self.values.clone();
             values[at] += step * scale(parameter);
-            let moved = (parameter.range[0]..=parameter.range[1])
-                .contains(&values[at])
-                .then(|| self.at(values))??;
+            let is_in_range = (parameter.range[0]..=parameter.range[1]).contains(&values[at]);
+            let moved = (is_in_range && !self.search.held[at]).then(|| self.at(values))??;
             Some(
                 moved
                     .residuals
@@ -180,7 +202,12 @@ impl<'a> Point<'a> {
                 others.max_by(|a, b| likeness(a).total_cmp(&likeness(b))),
             )
         };
+        let unsettled = |at: usize| {
+            let pull = dot(&slopes[at], &self.residuals).abs();
+            pull > (OUTLIER_SIGMAS * normal[(at, at)].sqrt()).max(SLOPE_STEP * normal[(at, at)])
+        };
         Solution {
+            unsettled: (0..count).map(unsettled).collect(),
             sigmas: (0..count).map(sigma).collect(),
             inflation: (0..count).map(inflation).collect(),
             values: self.values,

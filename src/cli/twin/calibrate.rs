@@ -21,7 +21,7 @@ use crate::words::{duration_text, number_text};
 /// Fit physical parameters of a twin to a record of your plant
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  stoker twin calibrate line1.yaml --fit steam_enthalpy,bed_loss --out my-plant.yaml
+  stoker twin calibrate line1.yaml --fit boiler_time,primary_air_flow --out my-plant.yaml
 
 The link's source must be a file. `stoker twin show TWIN` lists the parameters.")]
 pub struct Args {
