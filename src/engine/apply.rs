@@ -24,7 +24,7 @@ impl Engine {
                 target,
                 value,
                 over_s,
-            } => self.disturb(target, *value, *over_s),
+            } => self.disturb(target, *value, *over_s, visibility),
             Command::Fault(order) => state.field.faults.inject(twin, order, visibility, now_s),
             Command::Clear(signal) => state.field.faults.clear(twin, signal),
             Command::Acknowledge(alarm) => state.alarms.acknowledge(twin, alarm),
@@ -209,14 +209,25 @@ impl Engine {
         Ok(value_change(label, "output", old, value, 0.0))
     }
 
-    fn disturb(&mut self, target: &str, value: f64, over_s: f64) -> Result<Change, Refusal> {
+    fn disturb(
+        &mut self,
+        target: &str,
+        value: f64,
+        over_s: f64,
+        visibility: Visibility,
+    ) -> Result<Change, Refusal> {
         let now_s = self.time_s();
         let index = self.twin.find_disturbance(target)?;
         let label = self.twin.label(Signal::Disturbance(index));
         in_range(label, "value", value, label.range)?;
-        let ramp = &mut self.state.field.ordered[index];
-        let old = ramp.at(now_s);
-        ramp.redirect(value, now_s, over_s);
+        let field = &mut self.state.field;
+        let old = field.ordered[index].at(now_s);
+        if visibility == Visibility::Hidden && !self.twin.disturbances[index].measured {
+            field.begin_to_suppose();
+        } else if let Some(supposed) = &mut field.supposed {
+            supposed.ordered[index].redirect(value, now_s, over_s);
+        }
+        field.ordered[index].redirect(value, now_s, over_s);
         Ok(value_change(label, label.name, old, value, over_s))
     }
 }

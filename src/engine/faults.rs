@@ -49,7 +49,7 @@ pub fn offers(twin: &Twin, signal: Signal) -> Vec<Offer> {
             (
                 "bias",
                 Kind::Bias,
-                "reads too high by VALUE",
+                "adds VALUE to the reading",
                 Some((0.05 * span, [-span, span])),
             ),
             (
@@ -127,7 +127,7 @@ pub fn offers(twin: &Twin, signal: Signal) -> Vec<Offer> {
     own.chain(general).collect()
 }
 
-fn find_offer(twin: &Twin, signal: Signal, kind: &str) -> Result<Offer, String> {
+pub fn find_offer(twin: &Twin, signal: Signal, kind: &str) -> Result<Offer, String> {
     let offers = offers(twin, signal);
     let spelled = kind
         .replace('_', "-")
@@ -188,6 +188,21 @@ impl Fault {
         }
     }
 
+    /// What one of the plant's own faults makes of a disturbance, or of what an actuator delivers.
+    fn distort(&self, value: f64, [min, max]: [f64; 2], time_s: f64) -> f64 {
+        let distorted = match self.kind {
+            Kind::Process(Effect::Add) => value + self.size(time_s),
+            Kind::Process(Effect::Lose) => value * (1.0 - self.size(time_s) / 100.0),
+            _ => return value,
+        };
+        // A blocked feeder delivers less than its slowest speed would.
+        let floor = match self.signal {
+            Signal::Actuator(_) => min.min(0.0),
+            _ => min,
+        };
+        distorted.clamp(floor, max)
+    }
+
     fn text(&self, twin: &Twin) -> String {
         let value = self
             .value
@@ -222,6 +237,14 @@ impl Faults {
                 Some(value)
             }
         };
+        if order.over_s > 0.0 && matches!(offer.behaviour, Kind::Freeze | Kind::Fail | Kind::Stuck)
+        {
+            return Err(format!(
+                "the fault `{}` cannot ramp in; `after TIME` puts it off",
+                offer.kind
+            )
+            .into());
+        }
         let when = order
             .when
             .as_deref()
@@ -364,23 +387,30 @@ impl Faults {
         &self,
         signal: Signal,
         healthy: f64,
-        [min, max]: [f64; 2],
+        range: [f64; 2],
         time_s: f64,
     ) -> f64 {
-        // A blocked feeder delivers less than its slowest speed would.
-        let floor = if matches!(signal, Signal::Actuator(_)) {
-            min.min(0.0)
-        } else {
-            min
-        };
         self.acting_on(signal)
-            .fold(healthy, |value, fault| match fault.kind {
-                Kind::Process(Effect::Add) => (value + fault.size(time_s)).clamp(floor, max),
-                Kind::Process(Effect::Lose) => {
-                    (value * (1.0 - fault.size(time_s) / 100.0)).clamp(floor, max)
-                }
-                _ => value,
-            })
+            .fold(healthy, |value, fault| fault.distort(value, range, time_s))
+    }
+
+    /// The same, after only those that the operator has been told of.
+    pub fn distort_openly(
+        &self,
+        signal: Signal,
+        healthy: f64,
+        range: [f64; 2],
+        time_s: f64,
+    ) -> f64 {
+        self.acting_on(signal)
+            .filter(|fault| fault.visibility == Visibility::Open)
+            .fold(healthy, |value, fault| fault.distort(value, range, time_s))
+    }
+
+    pub fn hide_a_process_fault(&self) -> bool {
+        self.0.iter().any(|fault| {
+            fault.visibility == Visibility::Hidden && matches!(fault.kind, Kind::Process(_))
+        })
     }
 
     /// Drops noise faults and what the operator has not been told of; gives the signals whose
@@ -392,13 +422,15 @@ impl Faults {
                 && matches!(fault.kind, Kind::Fail | Kind::Freeze)
                 && fault.since_s.is_some()
         };
-        let hidden = self.0.extract_if(.., |fault| {
-            fault.visibility == Visibility::Hidden && !plain_to_see(fault)
-        });
-        hidden
-            .filter(|fault| fault.since_s.is_some())
-            .map(|fault| fault.signal)
-            .collect()
+        let is_hidden = |fault: &Fault| fault.visibility == Visibility::Hidden;
+        let acting = self
+            .0
+            .iter()
+            .filter(|fault| is_hidden(fault) && fault.since_s.is_some());
+        let signals = acting.map(|fault| fault.signal).collect();
+        self.0
+            .retain(|fault| !is_hidden(fault) || plain_to_see(fault));
+        signals
     }
 
     pub fn revive(&mut self, twin: &Twin) -> Result<(), String> {

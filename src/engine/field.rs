@@ -6,6 +6,7 @@ use super::actuator::Drive;
 use super::faults::Faults;
 use super::panel::Panel;
 use super::sensor::Sensor;
+use super::supposed::Supposed;
 use crate::control::reading::{Quality, Reading};
 use crate::input::yaml::FileError;
 use crate::math::noise::{GaussMarkov, WhiteNoise};
@@ -32,6 +33,9 @@ pub struct Field {
     drives: Vec<Drive>,
     sensors: Vec<Sensor>,
     sources: Vec<GaussMarkov>,
+    /// From the first hidden upset of the process on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) supposed: Option<Box<Supposed>>,
 }
 
 impl Field {
@@ -70,6 +74,7 @@ impl Field {
             drives: drives.collect(),
             sensors: Vec::new(),
             sources: sources.collect(),
+            supposed: None,
         };
         field
             .read_truth(twin, panel)
@@ -85,6 +90,9 @@ impl Field {
 
     pub(super) fn revive(&mut self, twin: &Twin) -> Result<(), String> {
         self.faults.revive(twin)?;
+        if let Some(supposed) = &mut self.supposed {
+            supposed.model.revive(twin)?;
+        }
         self.model.revive(twin)
     }
 
@@ -114,17 +122,21 @@ impl Field {
 
     /// Reads the instruments at `panel.time_s`.
     pub fn measure(&mut self, twin: &Twin, panel: &mut Panel) -> Result<(), String> {
+        if self.faults.hide_a_process_fault() {
+            self.begin_to_suppose();
+        }
         self.read_truth(twin, panel)?;
         for (index, (item, sensor)) in twin.measurements.iter().zip(&mut self.sensors).enumerate() {
+            // An offset does not take a flow below nothing.
+            let offset = |value: f64| (value + self.offsets[index]).max(item.range[0].min(value));
             if item.source != Source::Sensor {
                 sensor.clean = panel.truth[index];
                 if item.source == Source::Calculated {
-                    panel.readings[index] = Reading::good(sensor.clean);
+                    panel.readings[index] = Reading::good(offset(sensor.clean));
                 }
                 continue;
             }
-            let value = sensor.sample(item, panel.truth[index], twin.scan_s, self.noise)
-                + self.offsets[index];
+            let value = offset(sensor.sample(item, panel.truth[index], twin.scan_s, self.noise));
             let value = self
                 .faults
                 .distort_reading(index, item, value, sensor, panel.time_s);
@@ -163,6 +175,11 @@ impl Field {
             self.delivered[index] =
                 self.faults
                     .distort_process(signal, drive.position(), item.range, time_s);
+            if let Some(supposed) = &mut self.supposed {
+                [supposed.mean_delivered[index], supposed.delivered[index]] =
+                    [mean, drive.position()]
+                        .map(|at| self.faults.distort_openly(signal, at, item.range, time_s));
+            }
         }
         let inputs = Inputs {
             actuators: &self.mean_delivered,
@@ -170,6 +187,9 @@ impl Field {
             random: &self.random,
         };
         self.model.step(inputs, twin.scan_s)?;
+        if let Some(supposed) = &mut self.supposed {
+            supposed.step(&*self.model, &self.random, twin.scan_s);
+        }
         for (value, source) in self.random.iter_mut().zip(&mut self.sources) {
             *value = if self.noise {
                 source.draw_after(*value)
@@ -198,6 +218,43 @@ impl Field {
                 Signal::Disturbance(_) => {}
             }
         }
+        if let Some(supposed) = self.supposed.take() {
+            self.adopt(twin, *supposed);
+        }
+    }
+
+    /// Call it before anything hidden acts on the process.
+    pub(super) fn begin_to_suppose(&mut self) {
+        self.supposed.get_or_insert_with(|| {
+            Box::new(Supposed {
+                model: self.model.clone(),
+                ordered: self.ordered.clone(),
+                disturbances: self.disturbances.clone(),
+                delivered: self.delivered.clone(),
+                mean_delivered: self.mean_delivered.clone(),
+            })
+        });
+    }
+
+    /// Goes on with the supposed process. What it cannot explain of each reading stays as an offset.
+    fn adopt(&mut self, twin: &Twin, supposed: Supposed) {
+        let outputs = |field: &Self| {
+            let mut outputs = vec![0.0; twin.measurements.len()];
+            field.model.outputs(field.inputs(), &mut outputs);
+            outputs
+        };
+        let real = outputs(self);
+        (self.model, self.disturbances, self.delivered) =
+            (supposed.model, supposed.disturbances, supposed.delivered);
+        for (index, item) in twin.disturbances.iter().enumerate() {
+            if !item.measured {
+                self.ordered[index] = supposed.ordered[index];
+            }
+        }
+        for (index, (real, supposed)) in real.into_iter().zip(outputs(self)).enumerate() {
+            self.offsets[index] += real - supposed;
+            self.sensors[index].shift(supposed - real);
+        }
     }
 
     fn read_truth(&mut self, twin: &Twin, panel: &mut Panel) -> Result<(), String> {
@@ -213,6 +270,18 @@ impl Field {
             panel.disturbances[index] = if item.measured { value } else { ordered };
             if item.measured {
                 panel.measured_disturbances[index] = value;
+            }
+            if let Some(supposed) = &mut self.supposed {
+                let (signal, told) = (
+                    Signal::Disturbance(index),
+                    supposed.ordered[index].at(panel.time_s),
+                );
+                supposed.disturbances[index] = if item.measured {
+                    value
+                } else {
+                    self.faults
+                        .distort_openly(signal, told, item.range, panel.time_s)
+                };
             }
         }
         self.model.outputs(self.inputs(), &mut panel.truth);

@@ -16,6 +16,7 @@ mod panel;
 mod run;
 pub mod script;
 mod sensor;
+mod supposed;
 mod transfer;
 mod tuning;
 

@@ -72,6 +72,59 @@ fn it_shows_a_fault_only_if_the_operator_was_told() {
 }
 
 #[test]
+fn it_does_not_see_a_hidden_gap_in_the_fuel_on_its_way_to_the_fire() {
+    for line in ["fault screw_yield bridged 70", "disturb screw_yield 30"] {
+        let foreseen_travel = |visibility| {
+            let mut rig = Rig::new(&twin("biomass"), "legacy", None);
+            rig.run.apply(&line.parse().unwrap(), visibility).unwrap();
+            rig.wait(120.0);
+            assert_near(rig.value("o2"), 7.0, 1e-6);
+            let outlook = rig.run.engine().look_ahead(&[], 600.0).unwrap();
+            outlook.travel_spans.iter().sum::<f64>()
+        };
+        let [hidden, open] = [Visibility::Hidden, Visibility::Open].map(foreseen_travel);
+        assert!(hidden < 1e-5 && open > 0.05, "{line}: {hidden}, {open}");
+    }
+}
+
+#[test]
+fn what_a_hidden_process_fault_has_done_goes_on_as_it_stands() {
+    let mut rig = Rig::new(&twin("biomass"), "legacy", None);
+    rig.command("mode all man");
+    let before = rig.value("gas_temperature");
+    let fault = "fault recirculation fan-trip 40".parse().unwrap();
+    rig.run.apply(&fault, Visibility::Hidden).unwrap();
+    rig.wait(600.0);
+    let now = rig.value("gas_temperature");
+    assert!(now > before + 30.0);
+    // A recovery would tell this fault from a thermometer that reads high.
+    let outlook = rig.run.engine().look_ahead(&[], 600.0).unwrap();
+    let gas = rig
+        .run
+        .engine()
+        .twin()
+        .find_loop("gas_temperature")
+        .unwrap();
+    for foreseen in &outlook.loops[gas].pv {
+        assert_near(foreseen.unwrap(), now, 1.0);
+    }
+}
+
+#[test]
+fn clearing_a_failed_sensor_in_a_look_ahead_does_not_show_its_true_value() {
+    let mut rig = Rig::new(&twin("fluidized-bed"), "legacy", None);
+    rig.command("mode all man");
+    let fault = "fault o2 fail".parse().unwrap();
+    rig.run.apply(&fault, Visibility::Hidden).unwrap();
+    rig.command("op secondary_air 20");
+    rig.wait(600.0);
+    assert!(rig.value("o2.true") > 8.0);
+    let peek = ["clear o2".parse().unwrap()];
+    let outlook = rig.run.engine().look_ahead(&peek, 10.0).unwrap();
+    assert_near(outlook.loops[1].pv[0].unwrap(), 7.0, 0.01);
+}
+
+#[test]
 fn a_hidden_sensor_error_makes_no_jump_where_the_trend_meets_the_look_ahead() {
     let mut rig = Rig::new(&twin("fluidized-bed"), "legacy", None);
     rig.run
