@@ -47,8 +47,10 @@ hints:
 plots: [furnace_temperature.true, support_burner, weighed_feed, steam.true]
 
 solution:
-  - do: [mode support_burner man]
-  - {when: furnace_temperature < 875 and upper_recirculation < 0.5, every: 40s, do: [op support_burner by 8]}
-  - {when: support_burner > 0 and furnace_temperature > 910 and upper_recirculation > 3, every: 40s, do: [op support_burner by -4]}
+  - when: upper_recirculation < 0.5
+    do: [mode support_burner man]
+    then:
+      - {when: furnace_temperature < 875 and upper_recirculation < 0.5, every: 40s, do: [op support_burner by 8]}
+      - {when: support_burner > 0 and furnace_temperature > 910 and upper_recirculation > 3, every: 40s, do: [op support_burner by -4]}
   - {group: cause, when: weighed_feed < 1.7 and feeder_speed > 3.3, for: 30s, do: [diagnose bridged]}
   - {group: cause, when: weighed_feed > 3 and feeder_speed > 5 and upper_recirculation < 3, for: 40s, do: [diagnose wet-waste]}

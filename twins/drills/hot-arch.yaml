@@ -34,7 +34,7 @@ cases:
     repair: [25m..30m disturb calorific_value 9.28 over 5m, "+5m note Crane driver: the plastics are mixed in, all is back to normal."]
 
 objectives:
-  - {title: Steam below 102 t/h, points: 40, kind: keep, that: steam.true < 102, full: 20m, zero: 50m}
+  - {title: Steam below 102 t/h, points: 40, kind: keep, that: steam.true < 102, full: 18m, zero: 40m}
   - {title: Outlet height below 0.2 m, points: 15, kind: keep, that: outlet_height.true < 0.2, full: 3m, zero: 20m}
   - {title: Arch above 850 °C, points: 10, essential: true, kind: keep, that: arch_temperature.true > 850, full: 1m, zero: 10m}
   - {title: Name the cause, points: 25, essential: true, kind: diagnose}

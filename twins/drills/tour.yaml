@@ -60,7 +60,7 @@ objectives:
     points: 15
     kind: command
     like: scheme self-optimizing
-    guide: The legacy controller spills heat to the air. Press c to compare it with self-optimizing, choose that one and press Enter.
+    guide: The legacy controller spills heat to the air. Press c to see what self-optimizing would do instead, and Enter to switch to it.
   - title: Acknowledge an alarm
     points: 15
     kind: command
