@@ -1,20 +1,21 @@
 //! One pass through a drill. The plan and the deeds fix it, so going back is playing it again.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::cue::{Cue, is_secret, is_the_plants};
+use super::cue::{Cue, explain, is_secret, is_the_plants};
 use super::load::{Plan, find_cause};
 use super::meter::{Answer, Facts, Meter};
 use super::objective::Mark;
+use super::timeline::{Source, Timeline};
 use crate::engine::{Change, Command, Engine, Event, EventKind, Visibility};
 use crate::host::Happening;
 use crate::record::{Detail, Kind};
 use crate::twin::Quantity;
 
 const MOST_DEEDS: usize = 10_000;
-const MOST_MOMENTS: usize = 1000;
 const MOST_SAMPLES: u64 = 600;
 /// A guided drill ends this long on the clock after its last step, so that the step's effect is seen.
 const CURTAIN_S: f64 = 3.0;
@@ -34,39 +35,6 @@ pub struct Deed {
     pub hand: Hand,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Source {
-    /// Hidden from the trainee until the debrief.
-    Fault,
-    Alarm,
-    Plant,
-    Message,
-    Action,
-    Instructor,
-}
-
-impl Source {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Fault => "fault",
-            Self::Alarm => "alarm",
-            Self::Plant => "plant",
-            Self::Message => "message",
-            Self::Action => "action",
-            Self::Instructor => "instructor",
-        }
-    }
-}
-
-/// A line of the debrief's timeline.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Moment {
-    pub time_s: f64,
-    pub source: Source,
-    pub text: String,
-}
-
 #[derive(Clone)]
 pub struct Pending {
     pub cue: Cue,
@@ -81,13 +49,15 @@ pub struct Attempt {
     pub deeds: Vec<Deed>,
     /// In order of time.
     pub pending: Vec<Pending>,
-    pub moments: Vec<Moment>,
+    pub timeline: Timeline,
     /// Notes from the drill and the instructor, with their times.
     pub messages: Vec<(f64, String)>,
     /// By plot, one value every [`Self::sample_s`].
     pub traces: Vec<Vec<Option<f32>>>,
     /// For the journal, until the host takes them.
     pub happenings: Vec<Happening>,
+    /// Each event and each step of the solution that the plant refused, with the reason.
+    pub refusals: BTreeSet<String>,
     /// Why the model could go no further.
     pub stopped: Option<String>,
     meters: Vec<Meter>,
@@ -105,10 +75,11 @@ impl Attempt {
             facts: Facts::default(),
             deeds: Vec::new(),
             pending: Vec::new(),
-            moments: Vec::new(),
+            timeline: Timeline::default(),
             messages: Vec::new(),
             traces: vec![Vec::new(); drill.plots.len()],
             happenings: Vec::new(),
+            refusals: BTreeSet::new(),
             stopped: None,
             meters: vec![Meter::default(); drill.objectives.len()],
             step: None,
@@ -141,8 +112,12 @@ impl Attempt {
             if attempt.is_over() || attempt.engine.scans_done() >= scans {
                 return attempt;
             }
-            if let Some(command) = operator(&attempt) {
-                let _ = attempt.apply(&command, Hand::Trainee);
+            if let Some(command) = operator(&attempt)
+                && let Err(reason) = attempt.apply(&command, Hand::Trainee)
+            {
+                attempt
+                    .refusals
+                    .insert(format!("the solution's `{command}` was refused: {reason}"));
             }
             attempt.scan();
         }
@@ -209,7 +184,8 @@ impl Attempt {
         }
         match hand {
             _ if is_secret(command) => {
-                self.remember(Source::Fault, format!("by the instructor: {command}"))
+                let text = explain(self.engine.twin(), command, &change);
+                self.remember(Source::Fault, format!("{text} (by the instructor)"))
             }
             _ if change.text.is_empty() => {}
             Hand::Trainee => self.remember(Source::Action, change.text.clone()),
@@ -323,24 +299,33 @@ impl Attempt {
         });
         for Pending { cue, .. } in self.pending.drain(..due).collect::<Vec<_>>() {
             let (time_s, hidden) = (self.engine.time_s(), is_secret(&cue.command));
-            let detail = match self.apply_to_plant(&cue.command) {
-                Ok(change) => Detail::from(change),
-                Err(reason) => Detail {
-                    reason: Some(format!("refused, {reason}")),
-                    ..Detail::default()
-                },
-            };
             let (source, text) = match &cue.command {
-                Command::Note(text) => (Source::Message, text.clone()),
+                Command::Note(text) => {
+                    self.messages.push((time_s, text.clone()));
+                    (Source::Message, text.clone())
+                }
                 command if hidden => (Source::Fault, command.to_string()),
                 command => (Source::Plant, command.to_string()),
             };
-            if source == Source::Message {
-                self.messages.push((time_s, text.clone()));
-            }
-            if detail.reason.is_none() {
-                self.remember_at(time_s, source, text.clone());
-            }
+            let detail = match self.apply_to_plant(&cue.command) {
+                Ok(change) => {
+                    let told = if hidden {
+                        explain(self.engine.twin(), &cue.command, &change)
+                    } else {
+                        text.clone()
+                    };
+                    self.timeline.add(time_s, source, told);
+                    Detail::from(change)
+                }
+                Err(reason) => {
+                    self.refusals
+                        .insert(format!("the event `{text}` was refused: {reason}"));
+                    Detail {
+                        reason: Some(format!("refused, {reason}")),
+                        ..Detail::default()
+                    }
+                }
+            };
             self.happenings.push(Happening {
                 kind: Kind::Event,
                 who: "drill",
@@ -404,31 +389,6 @@ impl Attempt {
     }
 
     fn remember(&mut self, source: Source, text: String) {
-        self.remember_at(self.engine.row_time_s(), source, text);
-    }
-
-    fn remember_at(&mut self, time_s: f64, source: Source, text: String) {
-        match self.moments.len() {
-            _ if source == Source::Fault => self.moments.push(Moment {
-                time_s,
-                source,
-                text,
-            }),
-            ..MOST_MOMENTS => self.moments.push(Moment {
-                time_s,
-                source,
-                text,
-            }),
-            MOST_MOMENTS => {
-                let text = "from here the timeline shows only faults; the journal has everything"
-                    .to_owned();
-                self.moments.push(Moment {
-                    time_s,
-                    source: Source::Plant,
-                    text,
-                });
-            }
-            _ => {}
-        }
+        self.timeline.add(self.engine.row_time_s(), source, text);
     }
 }

@@ -3,9 +3,11 @@
 use rand_distr::{Distribution, StandardUniform};
 
 use super::file::Place;
-use crate::engine::{Command, Engine, Visibility};
+use crate::engine::faults::find_offer;
+use crate::engine::{Change, Command, Engine, Visibility};
 use crate::input::yaml::FileError;
 use crate::math::noise::stream;
+use crate::twin::Twin;
 use crate::words::{duration_text, number_text, parse_duration_s, parse_number};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -39,6 +41,13 @@ impl CueSheet {
         Ok(Self(lines.to_vec()))
     }
 
+    /// Whether a line holds these words, which are in lower case.
+    pub fn mentions(&self, words: &str) -> bool {
+        self.0
+            .iter()
+            .any(|line| line.to_lowercase().contains(words))
+    }
+
     /// Each sheet has a random stream of its own, called `name`.
     pub fn draw(&self, seed: u64, name: &str) -> Vec<Cue> {
         let mut random = stream(seed, &format!("drill {name}"));
@@ -59,6 +68,32 @@ pub fn is_secret(command: &Command) -> bool {
         command,
         Command::Fault(_) | Command::Clear(_) | Command::Disturb { .. }
     )
+}
+
+/// A secret command that made `change`, in words for the debrief.
+pub fn explain(twin: &Twin, command: &Command, change: &Change) -> String {
+    let order = match command {
+        Command::Fault(order) => order,
+        Command::Clear(_) if change.subject.is_empty() => return "all faults cleared".to_owned(),
+        Command::Clear(_) => return format!("cleared: {}", change.old),
+        _ => return change.text.clone(),
+    };
+    let offer = twin
+        .find_signal(&order.signal)
+        .and_then(|signal| find_offer(twin, signal, &order.kind));
+    let Ok(offer) = offer else {
+        return command.to_string();
+    };
+    let value = order.value.or(offer.size.map(|(usual, _)| usual));
+    let about = offer
+        .about
+        .replace("VALUE", &number_text(value.unwrap_or_default()));
+    let mut parts = vec![format!("{} {}: {about}", change.subject, offer.kind)];
+    for (word, seconds) in [("over", order.over_s), ("after", order.after_s)] {
+        parts.extend((seconds > 0.0).then(|| format!("{word} {}", duration_text(seconds))));
+    }
+    parts.extend(order.when.as_ref().map(|when| format!("when {when}")));
+    parts.join(", ")
 }
 
 /// Whether the engine carries it out, and not the host or the drill.
@@ -86,10 +121,14 @@ fn check(cue: Cue, engine: &Engine, end_s: f64) -> Result<Cue, String> {
             cue.command
         ));
     }
-    if cue.time_s > end_s {
+    let acts_s = match &cue.command {
+        Command::Fault(order) => cue.time_s + order.after_s,
+        _ => cue.time_s,
+    };
+    if acts_s > end_s {
         return Err(format!(
             "{} is after the drill's end at {}",
-            duration_text(cue.time_s),
+            duration_text(acts_s),
             duration_text(end_s)
         ));
     }
@@ -126,6 +165,12 @@ fn draw_word(word: &str, share: &mut impl FnMut() -> f64) -> Result<String, Stri
     };
     let (ends, is_time) = match (parse_number(low), parse_number(high)) {
         (Ok(low), Ok(high)) => ([low, high], false),
+        // Whoever writes `2..4m` means two minutes, and not two seconds.
+        (Ok(low), Err(_)) if low != 0.0 && parse_duration_s(high).is_ok() => {
+            return Err(format!(
+                "in the range `{word}` give both ends a unit, as in 2m..5m"
+            ));
+        }
         _ => match (parse_duration_s(low), parse_duration_s(high)) {
             (Ok(low), Ok(high)) => ([low, high], true),
             _ => {

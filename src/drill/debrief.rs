@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::attempt::{Attempt, Moment, Source};
+use super::attempt::Attempt;
 use super::exercise::{Conduct, Exercise};
 use super::objective::Mark;
+use super::timeline::{Moment, Source};
 use crate::twin::{Quantity, Twin};
 use crate::words::number_text;
 
@@ -73,6 +74,7 @@ pub struct Debrief {
     pub conduct: Conduct,
     pub cause: Option<String>,
     pub diagnosis: Option<String>,
+    /// The cause, the trainee's answer and what happened, as one paragraph.
     pub story: String,
     pub lesson: String,
     pub timeline: Vec<Moment>,
@@ -130,11 +132,12 @@ impl Debrief {
                 .answer
                 .as_ref()
                 .map(|answer| answer.cause.clone()),
-            story: attempt.plan.case.story.trim().to_owned(),
+            story: story(attempt),
             lesson: drill.file.lesson.trim().to_owned(),
-            timeline: attempt.moments.clone(),
+            timeline: attempt.timeline.moments.clone(),
             reference_actions: solved
                 .attempt
+                .timeline
                 .moments
                 .iter()
                 .filter(|moment| moment.source == Source::Action)
@@ -171,19 +174,6 @@ impl Debrief {
             self.score().verdict(),
             number_text(self.pass_mark)
         )
-    }
-
-    /// The cause, the trainee's answer and the story, as one paragraph.
-    pub fn what_happened(&self) -> String {
-        let answer = match (&self.cause, &self.diagnosis) {
-            (None, _) => String::new(),
-            (Some(cause), Some(named)) if named == cause => {
-                format!("The cause was {cause}, as you said.")
-            }
-            (Some(cause), Some(named)) => format!("The cause was {cause}; you named {named}."),
-            (Some(cause), None) => format!("The cause was {cause}; you named none."),
-        };
-        format!("{answer} {}", self.story).trim().to_owned()
     }
 
     /// The score item by item: each row's title and target, then `EARNED/POINTS` and the outcome of each run.
@@ -236,6 +226,26 @@ pub struct Row {
     pub is_short: bool,
     /// For each of [`RUNS`], the points and the outcome.
     pub cells: [(String, String); 3],
+}
+
+fn story(attempt: &Attempt) -> String {
+    let case = &attempt.plan.case;
+    let remark = match &attempt.facts.answer {
+        None => "; you named none".to_owned(),
+        Some(answer) if !answer.is_right => format!("; you named {}", answer.cause),
+        Some(answer) if answer.is_guess => {
+            ", but you named it before the upset began, so that was a guess".to_owned()
+        }
+        Some(answer) if answer.is_first => ", as you said".to_owned(),
+        Some(_) => ", as you said after naming another".to_owned(),
+    };
+    let cause = case
+        .cause
+        .as_ref()
+        .map(|cause| format!("The cause was {cause}{remark}."));
+    format!("{} {}", cause.unwrap_or_default(), case.story.trim())
+        .trim()
+        .to_owned()
 }
 
 fn title_and_unit(twin: &Twin, quantity: Quantity) -> (String, String) {

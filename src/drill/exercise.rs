@@ -289,6 +289,11 @@ impl Exercise {
         }
     }
 
+    /// What the plant refused of the drill's events and of its solution.
+    pub fn refusals(&self) -> impl Iterator<Item = &String> {
+        self.attempt.refusals.iter()
+    }
+
     /// The score as it stands. Until the end, only an instructor may see it.
     pub fn score(&self) -> Score {
         Score::of(&self.attempt, self.memory.conduct.hints)

@@ -90,7 +90,7 @@ pub fn page(debrief: &Debrief) -> String {
         points = score.score,
         verdict = score.verdict(),
         reason = reason.unwrap_or_default(),
-        story = section("What happened", &debrief.what_happened()),
+        story = section("What happened", &debrief.story),
         lesson = section("What to take away", &debrief.lesson),
         table = score_table(debrief),
         legend = svg::legend(),

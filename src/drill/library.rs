@@ -70,7 +70,7 @@ pub fn open(name_or_path: &str) -> Result<Arc<Drill>> {
     let path = Path::new(name_or_path);
     if !path.exists() && !name_or_path.contains(['/', '.']) {
         bail!(
-            "{}; `stoker drill` lists them",
+            "{} (`stoker drill` lists them)",
             unknown("drill", name_or_path, texts().map(|(name, _)| name))
         );
     }

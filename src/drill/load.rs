@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::cue::{Cue, CueSheet};
-use super::file::{CaseFile, DrillFile, Place};
+use super::file::{CaseFile, DrillFile, Place, RuleFile};
 use super::objective::{Measure, Objective};
 use super::solution::Rule;
 use crate::catalog;
@@ -122,6 +122,7 @@ impl Drill {
     }
 
     fn check_whole(&self, top: &Place) -> Result<(), FileError> {
+        self.check_told(&self.file.solution, "solution", top)?;
         if self.file.guided
             && self
                 .objectives
@@ -152,6 +153,29 @@ impl Drill {
                 .error("missing key `cause`, which an objective asks for")),
             None => Ok(()),
         }
+    }
+
+    /// A rule that waits for words that no note holds would never fire.
+    fn check_told(&self, rules: &[RuleFile], key: &str, place: &Place) -> Result<(), FileError> {
+        let cases = self
+            .cases
+            .iter()
+            .flat_map(|case| [&case.events, &case.repair]);
+        let steps = self.objectives.iter().map(|objective| &objective.events);
+        let sheets = cases.chain(steps).chain([&self.events]);
+        let check = |rule: &RuleFile, place: &Place| match &rule.told {
+            Some(words)
+                if !sheets
+                    .clone()
+                    .any(|sheet| sheet.mentions(&words.to_lowercase())) =>
+            {
+                Err(place
+                    .at("told")
+                    .error(format!("no note of this drill says `{words}`")))
+            }
+            _ => self.check_told(&rule.then, "then", place),
+        };
+        place.each(key, rules, check).map(drop)
     }
 
     /// How many upsets the seed chooses between. That many seeds in a row meet each of them.

@@ -15,10 +15,12 @@ pub mod results;
 mod session;
 mod solution;
 mod svg;
+mod timeline;
 
-pub use attempt::{Hand, Moment, Source};
+pub use attempt::Hand;
 pub use exercise::{Conduct, Exercise};
 pub use file::{Difficulty, DrillFile};
 pub use load::Drill;
 pub use objective::Mark;
 pub use session::DrillSession;
+pub use timeline::{Moment, Source};

@@ -19,6 +19,9 @@ use crate::record::{Detail, RunFolder, RunMode, Setup};
 use crate::twin::Quantity;
 use crate::words::clock;
 
+const NO_HINDSIGHT: &str =
+    "a drill has no hindsight, which would give the upset away; the debrief compares instead";
+
 #[derive(Clone)]
 pub struct DrillSession {
     exercise: Exercise,
@@ -200,8 +203,10 @@ impl Session for DrillSession {
 
     fn study(&self, study: &Study) -> Result<StudyJob, String> {
         match study {
-            Study::LookAhead { choices, horizon_s } => host::look_ahead(self.known_plant(), choices, *horizon_s),
-            Study::Hindsight { .. } => Err("a drill has no hindsight, which would give the upset away; the debrief compares instead".to_owned()),
+            Study::LookAhead { choices, horizon_s } => {
+                host::look_ahead(self.known_plant(), choices, *horizon_s)
+            }
+            Study::Hindsight { .. } => Err(NO_HINDSIGHT.to_owned()),
         }
     }
 

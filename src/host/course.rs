@@ -119,7 +119,7 @@ impl Course {
 
     /// After an error the course may be half changed, so call this on a clone.
     pub fn apply(&mut self, command: &Command, actor: Actor) -> Result<Detail, String> {
-        let before_s = self.session.time_s();
+        let (before_s, in_debrief) = (self.session.time_s(), self.session.secrets_are_out());
         let mut detail = self.session.apply(command, actor)?;
         let (position, now_s) = (&mut self.position, self.session.time_s());
         let mut change =
@@ -156,6 +156,8 @@ impl Course {
         if let Some(trunk) = trunk {
             position.timeline = trunk.branch(now_s, position.timeline.take + 1);
             position.ended = None;
+            // A class that goes back from its debrief needs a moment before the plant runs on.
+            position.paused |= in_debrief;
         }
         detail.text = command.to_string();
         detail.hidden |= actor.covert;

@@ -24,7 +24,9 @@ fn check_every_drill(seeds: u64) {
         let mut plant_points = [0.0; 2];
         for seed in 1..=seeds {
             let exercise = Exercise::new(drill.clone(), seed).unwrap();
-            let scores = [exercise.solved().score(), exercise.neglected().score()];
+            let solved = exercise.solved();
+            assert_eq!(solved.refusals().next(), None, "{name}, seed {seed}");
+            let scores = [solved.score(), exercise.neglected().score()];
             assert!(
                 scores[0].passed,
                 "{name}, seed {seed}: the solution fails: {:#?}",
@@ -175,7 +177,8 @@ fn the_mistake_that_a_drill_warns_of_fails_it() {
         ));
         let gives_it_back = [(5.0, "mode all auto")];
         assert!(!passes("warm-evening", seed, &gives_it_back));
-        assert!(!passes("feed-stop", seed, &[(300.0, "reset waste_stop")]));
+        let waits = [(240.0, "ack all"), (900.0, "reset waste_stop")];
+        assert!(!passes("feed-stop", seed, &waits));
     }
     let only_falls_back = [(600.0, "scheme legacy"), (610.0, "diagnose analyser")];
     assert!(!passes("second-opinion", 3, &only_falls_back));

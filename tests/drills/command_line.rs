@@ -69,7 +69,7 @@ fn the_list_shows_difficulty_length_and_the_best_result() {
         "feed-stop fluidized-bed easy 7 min -",
         "the solution's score is nobody's"
     );
-    place.write("script", "11m reset waste_stop\n");
+    place.write("script", "6m reset waste_stop\n");
     let result: Value =
         serde_json::from_str(&place.drill("feed-stop --script script --json").1).unwrap();
     assert!(
@@ -119,6 +119,12 @@ fn a_script_is_a_trainee() {
     );
     let (status, good, _) = place.script("3m ack all\n2m30s sp o2 10.5\n2m40s diagnose fan\n");
     assert_eq!((status, &good["passed"]), (0, &true.into()));
+    let named = good["timeline"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|moment| moment["text"] == "named the cause: fan");
+    assert_eq!(named.unwrap()["time_s"], 160.0);
     let (status, cheat, err) = place.script("2m clear all\n");
     assert!(
         status == 1
@@ -167,6 +173,12 @@ fn an_author_copies_a_drill_and_checks_it() {
     place.write("lax.yaml", &example_with("fan-trip 90..100", "fan-trip 1"));
     let (status, out, _) = place.drill("lax.yaml --check 2");
     assert!(status == 1 && out.contains("WRONG"));
+    place.write("auto.yaml", &example_with("sp o2 10.5", "op fuel 10"));
+    let (_, _, err) = place.drill("auto.yaml --check 2");
+    assert!(
+        err.contains("`op fuel 10` was refused: fuel is not in manual"),
+        "{err}"
+    );
     let briefing = place.drill("mine.yaml --json").1;
     assert!(briefing.contains("Keep the gas") && !briefing.contains("fan-trip"));
 }

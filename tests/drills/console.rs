@@ -72,11 +72,13 @@ fn a_trainee_takes_a_hint_names_the_cause_and_reads_the_debrief() {
             "Keep the gas below",
             "70 of 100",
             "thermocouple",
-            "6:00 left",
+            "6 min at ×2",
         ],
     );
     desk.run_for(150.0);
-    desk.keys("1h");
+    desk.keys("1d");
+    assert_shows(&mut desk, &["only an instructor"]);
+    desk.keys("h");
     assert_shows(&mut desk, &["costs 5 points"]);
     desk.keys("y");
     assert_shows(&mut desk, &["Hint 1", "Raise the O2 setpoint."]);
@@ -97,7 +99,13 @@ fn a_trainee_takes_a_hint_names_the_cause_and_reads_the_debrief() {
     desk.keys("→");
     assert_shows(&mut desk, &["Gas temperature, true value", "1100"]);
     desk.keys("→→");
-    assert_shows(&mut desk, &["Timeline", "fault recirculation fan-trip"]);
+    assert_shows(
+        &mut desk,
+        &[
+            "Timeline",
+            "recirculation fan-trip: the recirculation fan loses",
+        ],
+    );
     desk.keys("Ry");
     assert_shows(&mut desk, &["Objectives", "PAUSED", "begins the drill"]);
     desk.keys("\n");
@@ -127,6 +135,10 @@ fn an_instructor_injects_a_fault_and_goes_back() {
             .contains(&"fault feed_temperature bias -3".to_owned()),
         "the journal keeps it"
     );
+    desk.run_for(1000.0);
+    assert_shows(&mut desk, &["ENDED", "b back"]);
+    desk.keys("b5m\n");
+    assert_shows(&mut desk, &["PAUSED", "00:07:00"]);
 }
 
 #[test]

@@ -71,6 +71,9 @@ fn events() {
     assert_refused("90..100", "100..90", "lower end must come first");
     assert_refused("90..100", "90..lots", "is not a range");
     assert_refused("1m..2m fault", "1m..20m fault", "after the drill's end");
+    assert_refused("90..100", "90 after 11m", "after the drill's end");
+    assert_refused("1m..2m fault", "1..2m fault", "both ends a unit");
+    assert_refused("fan-trip 90..100", "stuck over 1m", "cannot ramp in");
     assert_refused("1m..2m fault", "fault", "TIME COMMAND");
     assert_refused("5m clear recirculation", "5m back 1m", "cannot be an event");
     assert_refused("cause: fan", "cause: pump", "unknown cause");
@@ -112,6 +115,11 @@ fn objectives() {
 
 #[test]
 fn a_solution_has_only_a_trainees_eyes_and_hands() {
+    assert_refused(
+        "told: runs again",
+        "told: is mended",
+        "no note of this drill",
+    );
     assert_refused(
         "alarm: gas_high",
         "when: gas_temperature.true > 1100",

@@ -103,8 +103,8 @@ fn the_other_two_runs_meet_the_instructors_faults_too() {
     assert_eq!(
         faults,
         [
-            "by the instructor: clear all",
-            "by the instructor: fault o2 bias 2"
+            "all faults cleared (by the instructor)",
+            "o2 bias: adds 2 to the reading (by the instructor)"
         ]
     );
     assert!(

@@ -55,7 +55,7 @@ fn with_event(event: &str) -> DrillSession {
 #[test]
 fn before_its_symptoms_no_upset_can_be_told_from_another() {
     let quiet = seen(with_event("11m fault o2 freeze"), 20);
-    // Moisture takes minutes to reach the fire, and the last two have not begun.
+    // The first two act from the next scan on, and the last two wait.
     for event in [
         "20 disturb moisture 55 over 5m",
         "20 disturb return_temperature 80 over 5m",

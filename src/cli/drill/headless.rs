@@ -1,23 +1,21 @@
-//! A drill with no screen and no clock: a script, the reference solution, or a check over seeds.
+//! A drill with no screen and no clock: played by a script or by the reference solution.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::Args;
+use super::{Args, tell};
 use crate::cli::Failed;
 use crate::cli::listing::write_listing;
 use crate::cli::simulate::read_script;
-use crate::drill::debrief::{Debrief, RUNS, Score};
-use crate::drill::{Drill, Exercise, Hand, html, results};
+use crate::drill::debrief::{Debrief, RUNS};
+use crate::drill::{Exercise, Hand, html, results};
 use crate::engine::Command;
 use crate::engine::script::Line;
 use crate::record::folder::logs_root;
-use crate::words::{clock, printable};
+use crate::words::clock;
 
 pub fn play(mut exercise: Exercise, args: &Args) -> Result<()> {
     let mut refused = 0;
@@ -25,6 +23,7 @@ pub fn play(mut exercise: Exercise, args: &Args) -> Result<()> {
         Some(path) => refused = follow(&mut exercise, read_script(path)?)?,
         None => exercise = exercise.solved(),
     }
+    exercise.refusals().for_each(|refusal| tell(refusal));
     let debrief = exercise.debrief();
     let page = match &args.debrief {
         Some(path) => html::save(&debrief, path).map(|()| Some(path.clone()))?,
@@ -71,8 +70,9 @@ fn follow(exercise: &mut Exercise, mut lines: Vec<Line>) -> Result<usize> {
         .iter()
         .take_while(|line| !matches!(line.command, Command::Quit | Command::Stop))
     {
+        // Like a person, a script acts on the scan that it has seen, so its times are the journal's.
         while !exercise.is_over()
-            && exercise.engine().scans_done() < exercise.engine().twin().scan_at(line.time_s)
+            && exercise.engine().scans_done() <= exercise.engine().twin().scan_at(line.time_s)
         {
             exercise.scan();
         }
@@ -91,7 +91,7 @@ fn follow(exercise: &mut Exercise, mut lines: Vec<Line>) -> Result<usize> {
                     .error(format!(
                         "`{}` refused at {}: {reason}",
                         line.command,
-                        clock(exercise.engine().time_s())
+                        clock(exercise.engine().row_time_s())
                     ))
                     .to_string(),
             );
@@ -171,74 +171,6 @@ fn write_debrief(out: &mut impl Write, debrief: &Debrief, player: &str) -> io::R
     write_listing(out, "", &moments.collect::<Vec<_>>())
 }
 
-pub fn check(drill: &Arc<Drill>, first_seed: u64, count: u64, as_json: bool) -> Result<()> {
-    let try_seed = |offset: u64| {
-        let seed = first_seed.wrapping_add(offset);
-        let exercise = Exercise::new(drill.clone(), seed)?;
-        Ok((
-            seed,
-            exercise.backstage().cause,
-            [exercise.solved().score(), exercise.neglected().score()],
-        ))
-    };
-    let trials: Vec<(u64, Option<String>, [Score; 2])> = (0..count)
-        .into_par_iter()
-        .map(try_seed)
-        .collect::<Result<_>>()?;
-    let is_sound = |[solved, neglected]: &[Score; 2]| solved.passed && !neglected.passed;
-    let mut out = io::stdout().lock();
-    if as_json {
-        for (seed, cause, scores) in &trials {
-            writeln!(
-                out,
-                "{}",
-                json!({ "seed": seed, "cause": cause, "sound": is_sound(scores), "solution": scores[0], "no_action": scores[1] })
-            )?;
-        }
-    } else {
-        let summary = |score: &Score| {
-            let outcomes: Vec<&str> = score
-                .marks
-                .iter()
-                .map(|mark| mark.outcome.as_str())
-                .collect();
-            format!(
-                "{:>3} {}: {}",
-                score.score,
-                score.verdict(),
-                outcomes.join(", ")
-            )
-        };
-        let mut rows = vec![["SEED", "CAUSE", "SOLUTION", "NO ACTION", ""].map(str::to_owned)];
-        rows.extend(trials.iter().map(|(seed, cause, scores)| {
-            let flag = if is_sound(scores) { "" } else { "WRONG" };
-            [
-                seed.to_string(),
-                cause.clone().unwrap_or("-".to_owned()),
-                summary(&scores[0]),
-                summary(&scores[1]),
-                flag.to_owned(),
-            ]
-        }));
-        write_listing(&mut out, "", &rows)?;
-    }
-    match trials
-        .iter()
-        .filter(|(.., scores)| !is_sound(scores))
-        .count()
-    {
-        0 => Ok(()),
-        wrong => Err(Failed(format!(
-            "on {wrong} of {count} seeds the solution fails or doing nothing passes"
-        ))
-        .into()),
-    }
-}
-
 fn warn(error: anyhow::Error) {
     tell(&format!("stoker: {error:#}"));
-}
-
-fn tell(message: &str) {
-    let _ = writeln!(io::stderr(), "{}", printable(message));
 }

@@ -1,5 +1,6 @@
 //! `stoker drill`: list the drills, play one in the console, or run one without a screen.
 
+mod check;
 mod headless;
 
 use std::hash::{BuildHasher, RandomState};
@@ -78,7 +79,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     let drill = library::open(name)?;
     if let Some(seeds) = args.check {
-        headless::check(&drill, args.seed.unwrap_or(1), seeds, args.json)
+        check::run(&drill, args.seed.unwrap_or(1), seeds, args.json)
     } else if args.solution || args.script.is_some() {
         headless::play(Exercise::new(drill, args.seed.unwrap_or(1))?, &args)
     } else if args.json {
@@ -117,11 +118,13 @@ fn list(as_json: bool) -> Result<()> {
         ]
     }));
     write_listing(&mut out, "", &rows)?;
-    let _ = writeln!(
-        io::stderr(),
-        "\nPlay one with `stoker drill NAME`. New here? Start with `stoker drill tour`."
-    );
+    tell("");
+    tell("Play one with `stoker drill NAME`. New here? Start with `stoker drill tour`.");
     Ok(())
+}
+
+fn tell(message: &str) {
+    let _ = writeln!(io::stderr(), "{}", printable(message));
 }
 
 /// Only what the briefing would tell.

@@ -168,6 +168,11 @@ fn dialog(view: &View, key: Key) -> Result<Dialog, String> {
         .ok_or_else(|| format!("{} belongs to no loop", twin.label(signal).tag));
     Ok(match (key, signal) {
         (Key::Scheme, _) => Dialog::Proposal(Proposal::schemes(view)?),
+        (Key::Disturb, _) | (Key::Setpoint, Signal::Disturbance(_))
+            if view.role() < Role::Instructor =>
+        {
+            return Err("only an instructor can move a disturbance".to_owned());
+        }
         (Key::Setpoint | Key::Disturb, Signal::Disturbance(index)) => {
             Dialog::Prompt(Prompt::disturbance(view, index))
         }

@@ -10,6 +10,7 @@ use super::{Action, Hint, Widget};
 use crate::drill::board::Ending;
 use crate::drill::debrief::{Debrief, Plot, RUNS};
 use crate::drill::{Moment, Source};
+use crate::record::Role;
 use crate::ui::View;
 use crate::ui::chart::{Chart, Lane, Mark, Pen, Point};
 use crate::ui::paint::{corner, fit, labelled, muted, panel, plain, strong, styled, widest, wrap};
@@ -90,7 +91,7 @@ fn score_page(ending: &Ending, width: u16) -> Vec<Line<'static>> {
         .map(|reason| format!("Not passed, as {reason}."))
         .unwrap_or_default();
     page.extend(wrap(&failure, width, STRONG));
-    for text in [debrief.what_happened(), debrief.lesson.clone()]
+    for text in [&debrief.story, &debrief.lesson]
         .iter()
         .filter(|text| !text.is_empty())
     {
@@ -235,6 +236,9 @@ impl Widget for DebriefPages {
                 self.left_out = (self.left_out + 1) % RUNS.len();
                 return Some(Action::Done);
             }
+            KeyCode::Char('b') if view.role() == Role::Instructor => {
+                return Some(Action::Type("back ".to_owned()));
+            }
             KeyCode::Right => self.page + 1,
             KeyCode::Left => self.page + pages - 1,
             KeyCode::Char('R') if view.may_operate() => {
@@ -258,6 +262,7 @@ impl Widget for DebriefPages {
             self.scroll.hint(),
             self.on_a_plot.then_some(("v", "fewer pens")),
             retry,
+            (view.role() == Role::Instructor).then_some(("b", "back")),
         ]
         .into_iter()
         .flatten()
