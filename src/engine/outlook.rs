@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::run::Applied;
 use super::{Command, Engine, Field, Mode, Refusal, Stopped, Visibility};
-use crate::twin::{Quantity, Signal};
+use crate::twin::{Quantity, Signal, Twin};
 use crate::words::number_text;
 
 const MOST_POINTS: u64 = 300;
@@ -146,14 +146,59 @@ fn record(mut fork: Engine, applied: &VecDeque<Applied>, end_scan: u64) -> Outlo
     recorder.finish(&fork, outcome)
 }
 
+/// One limit of one measurement.
+struct Limit {
+    measurement: usize,
+    value: f64,
+    is_high: bool,
+    was_beyond: bool,
+}
+
+impl Limit {
+    fn all(fork: &Engine) -> Vec<Self> {
+        let mut limits: Vec<Self> = Vec::new();
+        for measurement in 0..fork.twin.measurements.len() {
+            let sides = fork.twin.limits(Signal::Measurement(measurement));
+            for (values, is_high) in sides.into_iter().zip([false, true]) {
+                limits.extend(values.into_iter().map(|value| Self {
+                    measurement,
+                    value,
+                    is_high,
+                    was_beyond: false,
+                }));
+            }
+        }
+        for limit in &mut limits {
+            limit.was_beyond = limit.is_beyond(fork);
+        }
+        limits
+    }
+
+    fn is_beyond(&self, engine: &Engine) -> bool {
+        let reading = engine.panel().readings[self.measurement].usable();
+        reading.is_some_and(|value| value != self.value && (value > self.value) == self.is_high)
+    }
+
+    fn text(&self, twin: &Twin) -> String {
+        let label = twin.label(Signal::Measurement(self.measurement));
+        let side = if self.is_high { "above" } else { "below" };
+        let text = format!(
+            "{} {side} {} {}",
+            label.tag,
+            number_text(self.value),
+            label.unit
+        );
+        text.trim_end_matches(" -").to_owned()
+    }
+}
+
 struct Recorder {
     outlook: Outlook,
     scans: u64,
     stride: u64,
     end_scan: u64,
     last_commands: Vec<f64>,
-    /// By measurement: whether it was outside its lower and upper limit in the scan before.
-    was_outside: Vec<[bool; 2]>,
+    limits: Vec<Limit>,
     was_tripped: Vec<bool>,
     had_fallen_back: bool,
     totals_before: Vec<f64>,
@@ -173,9 +218,7 @@ impl Recorder {
             stride: (end_scan - fork.scans_done()).div_ceil(MOST_POINTS).max(1),
             end_scan,
             last_commands: fork.panel().commands.clone(),
-            was_outside: (0..twin.measurements.len())
-                .map(|index| outside(fork, index))
-                .collect(),
+            limits: Limit::all(fork),
             was_tripped: (0..twin.interlocks.len())
                 .map(|index| fork.state.interlocks.is_tripped(index))
                 .collect(),
@@ -213,7 +256,11 @@ impl Recorder {
                 item.peak_deviation = deviation;
             }
             item.rms_deviation += deviation * deviation;
-            if outside(engine, measurement).contains(&true) {
+            let mut own = self
+                .limits
+                .iter()
+                .filter(|limit| limit.measurement == measurement);
+            if own.any(|limit| limit.is_beyond(engine)) {
                 item.outside_limits_s += twin.scan_s;
             }
             if plotted {
@@ -243,22 +290,12 @@ impl Recorder {
                 });
             }
         };
-        for (index, was) in self.was_outside.iter_mut().enumerate() {
-            let is = outside(engine, index);
-            for side in (0..2).filter(|&side| is[side] && !was[side]) {
-                let label = twin.label(Signal::Measurement(index));
-                let limit = number_text(twin.measurements[index].limits.unwrap_or_default()[side]);
-                note(
-                    Some(index),
-                    format!(
-                        "{} {} {limit} {}",
-                        label.tag,
-                        ["below", "above"][side],
-                        label.unit
-                    ),
-                );
+        for limit in &mut self.limits {
+            let is_beyond = limit.is_beyond(engine);
+            if is_beyond && !limit.was_beyond {
+                note(Some(limit.measurement), limit.text(twin));
             }
-            *was = is;
+            limit.was_beyond = is_beyond;
         }
         for (index, was) in self.was_tripped.iter_mut().enumerate() {
             let is = engine.state.interlocks.is_tripped(index);
@@ -278,13 +315,4 @@ impl Recorder {
             note(None, "falls back to legacy".to_owned());
         }
     }
-}
-
-fn outside(engine: &Engine, measurement: usize) -> [bool; 2] {
-    let value_and_limits = engine.panel().readings[measurement]
-        .usable()
-        .zip(engine.twin.measurements[measurement].limits);
-    value_and_limits.map_or([false; 2], |(value, [low, high])| {
-        [value < low, value > high]
-    })
 }

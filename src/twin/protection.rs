@@ -137,6 +137,27 @@ pub struct PlantFault {
 const DISCREPANCY_SPANS: f64 = 0.04;
 
 impl Twin {
+    /// The low and high limits that an operator sees on a signal: on each side those of its alarms,
+    /// or else the edge of its normal band.
+    pub fn limits(&self, signal: Signal) -> [Vec<f64>; 2] {
+        let band = match signal {
+            Signal::Measurement(index) => self.measurements[index].limits,
+            _ => None,
+        };
+        [(0, AlarmKind::Low), (1, AlarmKind::High)].map(|(side, kind)| {
+            let alarms = self
+                .alarms
+                .iter()
+                .filter(|alarm| alarm.signal == Some(signal) && alarm.kind == kind);
+            let limits: Vec<f64> = alarms.map(|alarm| alarm.limit).collect();
+            if limits.is_empty() {
+                band.map(|band| band[side]).into_iter().collect()
+            } else {
+                limits
+            }
+        })
+    }
+
     /// Resolves the names and conditions in regions, interlocks, alarms and faults.
     pub(super) fn link_protection(&mut self) -> Result<(), FileError> {
         let mut regions = self.regions.clone();
@@ -291,7 +312,11 @@ impl Twin {
             priority: if self.loop_of(index).is_some() { Priority::High } else { Priority::Low },
             message: self.alarm_message(Signal::Measurement(index), AlarmKind::BadQuality, 0.0),
             cause: "The instrument has failed, frozen or lost its link.".to_owned(),
-            action: "Its loop holds the output. Run the loop by hand from related readings, and call instruments.".to_owned(),
+            action: match self.loop_of(index) {
+                Some(_) => "Its loop holds the output. Run the loop by hand from related readings, and call instruments.",
+                None => "Go by related readings, and call instruments.",
+            }
+            .to_owned(),
             ..Alarm::default()
         });
         let discrepancies = self

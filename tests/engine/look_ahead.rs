@@ -35,6 +35,20 @@ fn without_noise_it_is_exactly_what_then_happens_and_it_names_the_limit_crossed(
 }
 
 #[test]
+fn the_limits_that_it_names_are_those_of_the_alarms() {
+    let rig = Rig::new(&twin("district-heating"), "legacy", None);
+    let command = "sp primary_flow 200".parse().unwrap();
+    let outlook = rig.run.engine().look_ahead(&[command], 600.0).unwrap();
+    let texts: Vec<&str> = outlook.crossings.iter().map(|item| &*item.text).collect();
+    // The flow's normal band ends at 230 t/h, and the furnace outlet has an alarm but no band.
+    assert!(texts.contains(&"FIC-102 below 220 t/h"), "{texts:?}");
+    assert!(
+        texts.iter().any(|text| text.ends_with("above 190 °C")),
+        "{texts:?}"
+    );
+}
+
+#[test]
 fn it_knows_nothing_of_future_random_numbers() {
     let outlook = |seed| {
         Rig::new(&twin("fluidized-bed"), "decoupling", Some(seed))
