@@ -18,7 +18,6 @@ const FAINT_INK: &str = "#7d838d";
 fn main() -> io::Result<()> {
     let mut desk = desk::Desk::twin("fluidized-bed");
     desk.size = (140, 40);
-
     desk.run_for(900.0);
     desk.command("scheme decoupling");
     desk.run_for(880.0);

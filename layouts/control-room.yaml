@@ -5,19 +5,18 @@ screens:
   - name: Overview
     rows:
       - widget: faceplates
-      - size: 19
-        columns:
-          - {widget: plant, size: 80, passive: true}
-          - widget: trend
       - columns:
-          - size: 40
+          - size: 80
             rows:
-              - widget: region
-              - widget: totals
-          - {widget: region-map, size: 40}
-          - rows:
+              - {widget: plant, size: 19, passive: true}
               - {widget: alarms, passive: true}
               - {widget: journal, passive: true}
+          - rows:
+              - widget: trend
+              - size: 9
+                columns:
+                  - widget: region
+                  - {widget: totals, size: 29}
   - name: Plant
     rows:
       - widget: plant
@@ -26,7 +25,7 @@ screens:
     rows:
       - widget: faceplates
       - columns:
-          - size: 76
+          - size: 86
             rows:
               - widget: terms
               - {widget: tuning, share: 2}

@@ -19,7 +19,7 @@ flowsheet:
     - {path: [[58, 2], [58, 0], [77, 0]], arrow: true, stroke: thick}
     - {path: [[75, 3], [75, 9], [46, 9]], arrow: true}
   labels:
-    - {at: [54, 3], text: Boiler}
+    - {at: [57, 3], text: Boiler, align: centre}
     - {at: [77, 2], text: to stack, align: right}
     - {at: [73, 10], text: Recirculated gas, align: right}
   values:

@@ -27,14 +27,14 @@ flowsheet:
     - {path: [[63, 3], [77, 3]], stroke: thick}
     - {path: [[63, 13], [77, 13], [77, 0]], stroke: thick, arrow: true}
   labels:
-    - {at: [1, 3], text: Furnace 1}
+    - {at: [5, 3], text: Furnace 1, align: centre}
     - {at: [22, 3], text: bypass}
     - {at: [37, 2], text: Cooler}
-    - {at: [51, 3], text: Exchanger}
-    - {at: [1, 13], text: Furnace 2}
+    - {at: [55, 3], text: Exchanger, align: centre}
+    - {at: [5, 13], text: Furnace 2, align: centre}
     - {at: [22, 13], text: bypass}
     - {at: [37, 12], text: Cooler}
-    - {at: [51, 13], text: Exchanger}
+    - {at: [55, 13], text: Exchanger, align: centre}
   values:
     - {at: [4, 1], signal: furnace_outlet}
     - {at: [5, 0], signal: pump, symbol: pump}

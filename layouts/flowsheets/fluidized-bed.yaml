@@ -21,7 +21,7 @@ flowsheet:
     - {path: [[75, 3], [75, 16], [43, 16], [43, 14]], arrow: true}
     - {path: [[75, 8], [47, 8]], arrow: true}
   labels:
-    - {at: [54, 3], text: Boiler}
+    - {at: [57, 3], text: Boiler, align: centre}
     - {at: [77, 2], text: to stack, align: right}
     - {at: [73, 10], text: Recirculated gas, align: right}
   values:
@@ -36,7 +36,7 @@ flowsheet:
     - {at: [39, 12], signal: bed_temperature, align: centre}
     - {at: [58, 0], signal: steam, text: Steam}
     - {at: [73, 6], signal: o2, text: O2, align: right}
-    - {at: [50, 8], signal: upper_recirculation, symbol: valve}
+    - {at: [50, 8], signal: upper_recirculation, symbol: valve, text: Upper}
     - {at: [73, 11], signal: recirculation_temperature, align: right}
     - {at: [73, 12], signal: recirculation_o2, text: O2, align: right}
-    - {at: [50, 16], signal: bed_recirculation, symbol: valve}
+    - {at: [50, 16], signal: bed_recirculation, symbol: valve, text: Bed}

@@ -25,7 +25,7 @@ flowsheet:
     - {path: [[77, 10], [49, 10]], arrow: true}
   labels:
     - {at: [19, 1], text: Furnace}
-    - {at: [52, 3], text: Boiler}
+    - {at: [55, 3], text: Boiler, align: centre}
     - {at: [77, 2], text: to stack, align: right}
     - {at: [45, 15], text: Ash}
   values:

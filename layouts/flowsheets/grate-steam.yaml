@@ -26,7 +26,7 @@ flowsheet:
     - {path: [[22, 13], [22, 11]], stroke: dashed}
   labels:
     - {at: [19, 1], text: Furnace}
-    - {at: [52, 3], text: Boiler}
+    - {at: [55, 3], text: Boiler, align: centre}
     - {at: [77, 2], text: to stack, align: right}
     - {at: [45, 15], text: Ash}
     - {at: [9, 0], text: Waste}

@@ -72,7 +72,7 @@ impl Alarm<'_> {
             AlarmStatus::Acknowledged => "acked",
             AlarmStatus::Returned => "returned",
             AlarmStatus::Shelved => "shelved",
-            AlarmStatus::Suppressed => "by design",
+            AlarmStatus::Suppressed => "suppressed",
             AlarmStatus::Normal => "normal",
         };
         let time = if self.is_standing() {
@@ -88,7 +88,7 @@ impl Alarm<'_> {
         let style = self.style(theme);
         Line::from(vec![
             self.mark(theme),
-            styled(format!(" {status:<9}"), style),
+            styled(format!(" {status:<10}"), style),
             muted(format!(" {time} ")),
             message,
         ])
@@ -130,10 +130,7 @@ pub fn standing<'a>(view: &View<'a>) -> Vec<Alarm<'a>> {
 }
 
 pub fn unacknowledged(view: &View) -> usize {
-    all(view)
-        .into_iter()
-        .take_while(Alarm::is_unacknowledged)
-        .count()
+    count(view, AlarmStatus::Unacknowledged) + count(view, AlarmStatus::Returned)
 }
 
 /// The mark of the most pressing alarm that is active on a signal.
@@ -153,6 +150,27 @@ pub fn mark_of(view: &View, signal: Signal) -> Option<Span<'static>> {
         )
     });
     top.map(|alarm| alarm.mark(view.theme))
+}
+
+fn count(view: &View, status: AlarmStatus) -> usize {
+    let states = view.frame.alarms.iter();
+    states.filter(|state| state.status == status).count()
+}
+
+/// What to say while no alarm stands. Those that are kept quiet must not be forgotten.
+pub fn quiet_text(view: &View) -> String {
+    let kept = [
+        (AlarmStatus::Shelved, "shelved"),
+        (AlarmStatus::Suppressed, "suppressed by design"),
+    ];
+    let mut text = "no alarms".to_owned();
+    for (status, word) in kept {
+        match count(view, status) {
+            0 => {}
+            many => text += &format!(", {many} {word}"),
+        }
+    }
+    text
 }
 
 /// The counts for the header.

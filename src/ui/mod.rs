@@ -23,6 +23,7 @@ mod scroll;
 mod strip;
 mod terminal;
 pub mod theme;
+mod trip;
 mod view;
 pub mod widgets;
 

@@ -18,6 +18,11 @@ use crate::host::protocol::{Reply, Study};
 use crate::record::RunMode;
 use crate::twin::Signal;
 
+/// A column of the table, and the room that the columns leave for the limits crossed.
+const PEAK_CELLS: usize = 14;
+const CROSSING_CELLS: usize = 44;
+const REMARK_ROWS: usize = 2;
+
 /// One course of action.
 pub struct Choice {
     pub name: String,
@@ -126,12 +131,11 @@ pub fn draw_look_ahead(
         muted(format!("next {}", length_text(horizon_s))),
     );
 
-    let mut table = table(view, choices, &replies, chosen);
+    let mut table = table(view, choices, &replies, chosen, inner.width.into());
     if let Some(chosen) = chosen {
         let remarks = remarks(view, &choices[chosen], replies[chosen].as_deref());
-        let most_rows = if inner.height > 24 { 4 } else { 2 };
         let mut rows = wrap(&remarks, inner.width.saturating_sub(2), MUTED);
-        rows.resize(most_rows, Line::default());
+        rows.resize(REMARK_ROWS, Line::default());
         table.extend(
             rows.into_iter()
                 .map(|row| Line::styled(format!(" {row}"), MUTED)),
@@ -229,14 +233,17 @@ fn table(
     choices: &[Choice],
     replies: &[Option<Rc<Reply>>],
     chosen: Option<usize>,
+    width: usize,
 ) -> Vec<Line<'static>> {
-    let own_loop = view.selected_loop();
-    let decimals = view.twin.controlled(own_loop).decimals;
     let names = widest(choices.iter().map(|choice| &choice.name)).clamp(8, 24);
+    let lead = names + "▸ ── ".chars().count();
+    let mut loops = view.loops_from_selected();
+    loops.truncate((width.saturating_sub(lead + CROSSING_CELLS) / PEAK_CELLS).max(1));
+    let tags = loops.iter().map(|index| &view.twin.controlled(*index).tag);
+    let tags: String = tags.map(|tag| format!("{tag:>PEAK_CELLS$}")).collect();
     let mut rows = vec![Line::from(muted(format!(
-        "{:1$} peak dev.  limits crossed, on any signal",
-        "",
-        names + 5
+        "{:>lead$}{tags}  limits crossed, on any signal",
+        "peak dev. of"
     )))];
     for (index, (choice, reply)) in choices.iter().zip(replies).enumerate() {
         let is_chosen = chosen == Some(index);
@@ -247,14 +254,9 @@ fn table(
         ];
         match (reply.as_deref(), outlook(reply.as_deref())) {
             (_, Some(ahead)) => {
-                let peak = ahead
-                    .loops
-                    .get(own_loop)
-                    .map_or(f64::NAN, |course| course.peak_deviation);
-                spans.extend([
-                    plain(format!("{:>10}  ", deviation(peak, decimals))),
-                    crossing(view, ahead),
-                ]);
+                let peaks = loops.iter().map(|index| peak(view, ahead, *index));
+                spans.extend(peaks.map(|peak| plain(format!("{peak:>PEAK_CELLS$}"))));
+                spans.extend([plain("  "), crossing(view, ahead)]);
             }
             (Some(Reply::Refused(reason)), _) => {
                 spans.extend([plain(" "), styled(reason, view.theme.warning())])
@@ -268,6 +270,13 @@ fn table(
         });
     }
     rows
+}
+
+fn peak(view: &View, ahead: &Outlook, loop_index: usize) -> String {
+    let label = view.twin.label(view.controlled(loop_index));
+    let course = ahead.loops.get(loop_index);
+    let peak = course.map_or(f64::NAN, |course| course.peak_deviation);
+    deviation(peak, label.decimals) + &readout::unit(label)
 }
 
 fn crossing(view: &View, ahead: &Outlook) -> Span<'static> {

@@ -154,6 +154,18 @@ pub fn fit(text: &str, width: usize) -> String {
     fitted + &" ".repeat(room)
 }
 
+/// The first of some wordings that fits `width` cells, or else the last.
+pub fn first_fitting(wordings: impl IntoIterator<Item = String>, width: u16) -> String {
+    let mut chosen = String::new();
+    for wording in wordings {
+        chosen = wording;
+        if chosen.width() <= width.into() {
+            break;
+        }
+    }
+    chosen
+}
+
 /// The widest of some texts, in cells.
 pub fn widest<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> usize {
     texts

@@ -102,7 +102,7 @@ pub fn gauge(view: &View, signal: Signal, width: usize) -> Vec<Span<'static>> {
     let setpoint = view
         .loop_of(signal)
         .map(|index| view.frame.loops[index].setpoint);
-    let limits = view.limits(signal).concat();
+    let limits = view.twin.limits(signal).concat();
     // A loop's scale is centred on its setpoint; another's holds its limits with a margin.
     let low = limits.iter().copied().fold(f64::INFINITY, f64::min);
     let high = limits.iter().copied().fold(f64::NEG_INFINITY, f64::max);
@@ -132,7 +132,7 @@ pub fn gauge(view: &View, signal: Signal, width: usize) -> Vec<Span<'static>> {
 
 /// A signal's limits in words, such as `125 to 127`; empty if it has none.
 pub fn limits_text(view: &View, signal: Signal) -> String {
-    let [lows, highs] = view.limits(signal);
+    let [lows, highs] = view.twin.limits(signal);
     match (
         lows.into_iter().reduce(f64::max),
         highs.into_iter().reduce(f64::min),

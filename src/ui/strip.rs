@@ -72,7 +72,7 @@ impl Track {
         let limits = if is_actuator {
             label.range.to_vec()
         } else {
-            view.limits(self.signal).concat()
+            view.twin.limits(self.signal).concat()
         };
         let (noise, least_share) = match self.signal {
             Signal::Measurement(index) => {

@@ -12,7 +12,7 @@ use crate::engine::Frame;
 use crate::host::Client;
 use crate::host::protocol::{Reply, Request, Role, Status, Study};
 use crate::record::{MOST_BUCKETS, RunMode, TrendQuery};
-use crate::twin::{AlarmKind, Signal, Twin};
+use crate::twin::{Signal, Twin};
 
 /// The lengths that a trend can have.
 pub const WINDOWS_S: [f64; 10] = [
@@ -132,6 +132,14 @@ impl<'a> View<'a> {
         self.loop_of(self.focus.signal).unwrap_or(0)
     }
 
+    /// The selected loop, then the others that are in use.
+    pub fn loops_from_selected(&self) -> Vec<usize> {
+        let selected = self.selected_loop();
+        let others = (0..self.twin.loops.len())
+            .filter(|index| *index != selected && self.frame.loops[*index].in_use);
+        [selected].into_iter().chain(others).collect()
+    }
+
     /// The measurement of the loop after the selected one, or before it.
     pub fn next_loop(&self, forward: bool) -> Signal {
         let count = self.twin.loops.len();
@@ -158,27 +166,6 @@ impl<'a> View<'a> {
                 ..reading
             }
         }
-    }
-
-    /// A signal's low and high limits: those of its alarms, or else of its normal band.
-    pub fn limits(&self, signal: Signal) -> [Vec<f64>; 2] {
-        let band = match signal {
-            Signal::Measurement(index) => self.twin.measurements[index].limits,
-            _ => None,
-        };
-        [(0, AlarmKind::Low), (1, AlarmKind::High)].map(|(side, kind)| {
-            let alarms = self
-                .twin
-                .alarms
-                .iter()
-                .filter(|alarm| alarm.signal == Some(signal) && alarm.kind == kind);
-            let limits: Vec<f64> = alarms.map(|alarm| alarm.limit).collect();
-            if limits.is_empty() {
-                band.map(|band| band[side]).into_iter().collect()
-            } else {
-                limits
-            }
-        })
     }
 
     /// The recorded values of some columns, such as `steam.pv`. They are empty until the host

@@ -92,9 +92,47 @@ fn a_spike_of_one_scan_is_still_there_when_zoomed_out_to_a_day() {
     assert_shows(&screen, "24 h");
     let top_of_output = screen
         .lines()
-        .find(|line| line.contains("26┤"))
-        .unwrap_or_else(|| panic!("{screen}"));
-    assert!(top_of_output.chars().any(is_ink), "{screen}");
+        .find_map(|line| line.split_once("26┤"))
+        .unwrap_or_else(|| panic!("{screen}"))
+        .1;
+    // The limit's dashes are one dot high; the spike is a stroke that comes up to them.
+    let is_stroke = |character| is_ink(character) && !"⠉⠒⠤⣀".contains(character);
+    assert!(top_of_output.chars().any(is_stroke), "{screen}");
+}
+
+/// One lane from 0 to 10, with a level pen at each of `levels`.
+fn level_lines(levels: &[f64], limits: &[f64]) -> String {
+    let pen = |level: &f64| Pen {
+        points: vec![Point::at(0.0, *level), Point::at(50.0, *level)],
+        ..Pen::default()
+    };
+    let lane = Lane {
+        pens: levels.iter().map(pen).collect(),
+        limits: limits.to_vec(),
+        holds: vec![0.0, 10.0],
+        ..Lane::default()
+    };
+    let chart = Chart {
+        to_s: 100.0,
+        lanes: vec![lane],
+        ..Chart::default()
+    };
+    let mut buffer = Buffer::empty(Rect::new(0, 0, 40, 8));
+    chart.draw(&mut buffer, Rect::new(0, 0, 40, 8), THEME);
+    text(&buffer)
+}
+
+#[test]
+fn a_pen_just_under_a_limit_is_drawn_under_it() {
+    let screen = level_lines(&[7.2], &[8.8]);
+    let row = screen.lines().find(|line| line.contains("8.8┤")).unwrap();
+    assert_shows(row, "⣀⣀⣀⣀");
+    assert_shows(row, "⠉⠉ ⠉⠉");
+}
+
+#[test]
+fn two_pens_in_one_row_are_both_drawn() {
+    assert_shows(&level_lines(&[7.2, 8.8], &[]), "⣉⣉⣉⣉");
 }
 
 #[test]

@@ -50,6 +50,21 @@ fn a_stored_layout_of_format_1_opens_with_its_own_screen_and_drawing() {
 }
 
 #[test]
+fn a_layout_without_a_screen_for_this_run_keeps_the_standard_ones_and_its_strips() {
+    let mut desk = Desk::twin("fluidized-bed");
+    let path = desk.folder.path().join("mine.yaml");
+    let text = "format: 1
+screens: [{name: Mine, modes: [drill], rows: [{widget: trend}]}]
+strips: [{widget: interlocks}]";
+    std::fs::write(&path, text).unwrap();
+    desk.reseat(Role::Instructor, path.to_str(), THEME);
+    let screen = desk.screen();
+    assert_shows(&screen, "1 Overview");
+    assert_shows(&screen, "XS-250 Waste feed stop  armed");
+    assert_lacks(&screen, "Mine");
+}
+
+#[test]
 fn the_examples_in_the_manual_load() {
     let page = include_str!("../../docs/layouts.md");
     let examples: Vec<&str> = page
@@ -111,6 +126,22 @@ fn each_fault_is_named_with_its_line_and_key() {
             "mine.yaml:5: screens.0.rows.0.signals: unknown signal `staem`; did you mean `steam`?",
         ),
         (pane("{widget: trend, modes: [shadwo]}"), "`shadow`"),
+        (
+            pane("{widget: journal, signals: [o2]}"),
+            "mine.yaml:5: screens.0.rows.0.signals: `journal` takes no signals",
+        ),
+        (
+            pane("{widget: faceplates, signals: [sludge]}"),
+            "`sludge` belongs to no loop",
+        ),
+        (
+            pane("{widget: faceplate, signals: [steam, o2]}"),
+            "shows one loop",
+        ),
+        (
+            sheet("models: [fluidised-bed]"),
+            "mine.yaml:4: flowsheet.models: unknown model",
+        ),
         (pane(&deep), "deeper than the limit of 6"),
         (
             pane("widget: trend") + "  - {name: One, rows: [{widget: trend}]}",

@@ -12,6 +12,7 @@ mod layouts;
 mod operating;
 mod screens;
 mod terminal;
+mod trips;
 mod typing;
 
 #[track_caller]

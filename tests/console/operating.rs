@@ -120,30 +120,12 @@ fn an_alarm_is_shown_explained_acknowledged_and_shelved() {
     let screen = desk.screen();
     assert_shows(&screen, "until 00:30:06: being replaced");
     assert_lacks(&screen, "1 active");
+    assert_shows(&screen, "no alarms, 1 shelved");
     desk.keys("x");
     assert_eq!(
         desk.commands().last().unwrap(),
         "unshelve recirculation_temperature_bad"
     );
-}
-
-#[test]
-fn a_trip_shows_its_first_cause_on_every_screen_and_a_reset_is_confirmed() {
-    let mut desk = Desk::twin("fluidized-bed");
-    desk.command("mode all man");
-    desk.command("op fuel 2");
-    while desk.frame().interlocks[0].first_out.is_none() {
-        assert!(desk.frame().time_s < 3000.0, "the furnace never tripped");
-        desk.run_for(60.0);
-    }
-    for keys in ["1", "2", "6"] {
-        desk.keys(keys);
-        assert_shows(&desk.screen(), "first out: ");
-    }
-    desk.keys("5r");
-    insta::assert_snapshot!("trip", desk.screen());
-    desk.keys("y");
-    assert_shows(&desk.screen(), "REFUSED");
 }
 
 #[test]
@@ -210,6 +192,26 @@ fn trends_pan_hold_and_take_other_pens() {
     let screen = desk.screen();
     assert_shows(&screen, "TI-206");
     assert_lacks(&screen, "FIC-201");
+}
+
+#[test]
+fn each_pane_in_turn_can_have_the_whole_screen_and_its_keys() {
+    let mut desk = Desk::twin("fluidized-bed");
+    desk.keys("3");
+    let whole = desk.screen();
+    desk.keys("z");
+    let screen = desk.screen();
+    assert_shows(&screen, "integral time");
+    assert_lacks(&screen, "Under legacy");
+    desk.keys("↓t200\nzz");
+    assert_eq!(desk.commands(), ["tune steam ti=200"]);
+    let screen = desk.screen();
+    assert_shows(&screen, "Under legacy");
+    assert_lacks(&screen, "Tuning");
+    for way_back in ["z", "z\x1b"] {
+        desk.keys(way_back);
+        assert_eq!(desk.screen().lines().nth(2), whole.lines().nth(2));
+    }
 }
 
 #[test]

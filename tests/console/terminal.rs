@@ -122,7 +122,7 @@ fn shrinking_to_one_cell_and_growing_again_brings_the_screen_back() {
     pty.resize(1, 1);
     pty.wait_until("one cell", |screen| !screen.contains("To"));
     pty.resize(160, 48);
-    pty.expect("Regions in steady state");
+    pty.expect("Exchanger");
     pty.resize(80, 24);
     pty.wait_until("the standard screen", |screen| {
         screen

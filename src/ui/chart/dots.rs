@@ -34,6 +34,17 @@ impl Dots {
         }
     }
 
+    /// Takes in the dots of `earlier` lines in the cells that this one shares with them, so that
+    /// it does not cut them, and then joins them.
+    pub fn cross(&mut self, earlier: &mut Self) {
+        for (own, earlier) in self.cells.iter_mut().zip(&mut earlier.cells) {
+            if *own != 0 {
+                *own |= *earlier;
+                *earlier = *own;
+            }
+        }
+    }
+
     /// Replaces the cells that hold a dot. `ascii` is the character that stands for them all.
     pub fn paint(&self, buffer: &mut Buffer, style: Style, ascii: Option<char>) {
         for (position, dots) in self

@@ -2,19 +2,22 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
+use ratatui::style::Modifier;
 
 use super::axis::DOTS_PER_ROW;
 use super::{Chart, Dots, GUTTER, Lane, Pen, Point, Scale};
 use crate::ui::paint::{
     cells, indent, muted, number, plain, put, put_right, split_left, split_top, styled,
 };
-use crate::ui::theme::Theme;
+use crate::ui::theme::{MUTED, Theme};
 use crate::words::number_text;
 
 /// The scale stretches to a limit only if the values keep about this many rows.
 const ROWS_FOR_VALUES: f64 = 2.5;
 /// And never to one further from them than this many times their spread.
 const LONGEST_REACH: f64 = 2.0;
+const DASH_DOTS: i32 = 4;
+const DASH_PERIOD_DOTS: i32 = 6;
 
 impl Lane {
     pub(super) fn draw(&self, chart: &Chart, buffer: &mut Buffer, area: Rect, theme: Theme) {
@@ -26,10 +29,19 @@ impl Lane {
         let (gutter, plot) = split_left(body, GUTTER);
         let scale = self.scale(chart, plot.height);
         self.draw_scale(buffer, gutter, plot, scale);
+        self.draw_limits(buffer, plot, scale, theme);
         chart.draw_rules(buffer, plot);
+        let mut inked = Dots::new(plot);
         for pen in &self.pens {
-            let ascii = (theme.ascii && pen.dotted).then_some('~');
-            trace(pen, chart, plot, scale).paint(buffer, pen.style, ascii);
+            let mut dots = trace(pen, chart, plot, scale);
+            if !pen.is_backdrop() {
+                dots.cross(&mut inked);
+            }
+            dots.paint(
+                buffer,
+                pen.style,
+                (theme.ascii && pen.dotted).then_some('~'),
+            );
         }
         // Labels keep the order of their lines: the upper half go above, from the middle outward.
         let labelled = self.pens.iter().filter(|pen| !pen.label.is_empty());
@@ -77,6 +89,22 @@ impl Lane {
         Scale::holding(low, high, rows)
     }
 
+    /// Dashes at the limit's own height within its row, so that a pen which stays inside is seen to.
+    fn draw_limits(&self, buffer: &mut Buffer, plot: Rect, scale: Scale, theme: Theme) {
+        let mut dots = Dots::new(plot);
+        for limit in self
+            .limits
+            .iter()
+            .filter(|limit| scale.row(**limit).is_some())
+        {
+            let y = scale.dot(*limit);
+            for x in (0..i32::from(plot.width) * 2).filter(|x| x % DASH_PERIOD_DOTS < DASH_DOTS) {
+                dots.upright(x, y, y);
+            }
+        }
+        dots.paint(buffer, MUTED, theme.ascii.then_some('.'));
+    }
+
     fn draw_scale(&self, buffer: &mut Buffer, gutter: Rect, plot: Rect, scale: Scale) {
         let (labels, edge) = split_left(gutter, GUTTER - 1);
         let written = |value: f64, decimals: usize| {
@@ -112,7 +140,6 @@ impl Lane {
                     .map_or(0, |(_, digits)| digits.len());
                 let decimals = scale.decimals().max(own);
                 put_right(buffer, labels, row, plain(written(*limit, decimals)));
-                put(buffer, plot, row, muted("╌".repeat(plot.width.into())));
             } else if ticked {
                 put_right(
                     buffer,
@@ -173,7 +200,10 @@ fn label(pen: &Pen, (end, own): (u16, i32), side: i32, buffer: &mut Buffer, plot
     let width = cells(text.width()).min(plot.width);
     let column = (end + 1).saturating_sub(width);
     let free = |row: &u16| {
-        let blank = |x: u16| matches!(buffer[(plot.x + x, plot.y + row)].symbol(), " " | "╌" | "┊");
+        let blank = |x: u16| {
+            let cell = &buffer[(plot.x + x, plot.y + row)];
+            cell.symbol() == " " || cell.modifier.contains(Modifier::DIM)
+        };
         *row < plot.height && (column..column + width).all(blank)
     };
     let mut rows = [1, 2, -1, 3, -2, -3]

@@ -53,6 +53,13 @@ pub struct Pen {
     pub label: String,
 }
 
+impl Pen {
+    /// Other pens cover it where they meet it.
+    fn is_backdrop(&self) -> bool {
+        self.dotted || self.style == MUTED
+    }
+}
+
 /// Pens that share a unit. Later pens are drawn over earlier ones.
 #[derive(Debug, Clone, Default)]
 pub struct Lane {
@@ -193,9 +200,15 @@ impl Chart {
             );
             taken[*column] = true;
         }
-        for (mark, column) in marks
+        // A mark that another has covered must not lend it its label.
+        let mut in_view: Vec<(&Mark, usize)> = Vec::new();
+        for (mark, column) in marks.into_iter().rev() {
+            if in_view.iter().all(|(_, other)| *other != column) {
+                in_view.push((mark, column));
+            }
+        }
+        for (mark, column) in in_view
             .into_iter()
-            .rev()
             .filter(|(mark, _)| !mark.label.is_empty())
         {
             let label = plain(mark.label.as_str());

@@ -1,10 +1,12 @@
 //! Lines across the whole screen for what nobody may miss.
 
+use ratatui::style::Style;
 use ratatui::text::Line;
 
 use crate::host::Connection;
 use crate::ui::View;
-use crate::ui::paint::{fit, wrap};
+use crate::ui::paint::{first_fitting, fit, wrap};
+use crate::ui::trip::{self, Trip};
 use crate::words::clock;
 
 const MOST_ROWS_EACH: usize = 2;
@@ -26,15 +28,7 @@ pub fn banners(view: &View, width: u16) -> Vec<Line<'static>> {
             theme.urgent(),
         ));
     }
-    for (interlock, state) in view.twin.interlocks.iter().zip(&view.frame.interlocks) {
-        if let Some((cause, time_s)) = state.first_out {
-            let (tag, cause) = (&interlock.tag, &interlock.causes[cause].title);
-            notices.push((
-                format!("TRIP {} {tag}, first out: {cause}", clock(time_s)),
-                theme.urgent(),
-            ));
-        }
-    }
+    notices.extend(trip::all(view).filter_map(|trip| trip_notice(view, trip, width - 2)));
     if let Some(reason) = &view.status.ended {
         notices.push((format!("ENDED: {reason}"), theme.notice()));
     }
@@ -49,4 +43,32 @@ pub fn banners(view: &View, width: u16) -> Vec<Line<'static>> {
     }
     rows.truncate(MOST_ROWS);
     rows
+}
+
+/// A trip with its first cause, or the countdown to one, on one row if it can be.
+fn trip_notice(view: &View, trip: Trip, width: u16) -> Option<(String, Style)> {
+    let (tag, title) = (&trip.spec.tag, &trip.spec.title);
+    let Some((cause, time_s)) = trip.state.first_out else {
+        let cause = trip.coming()?;
+        let rest = format!(
+            "{}: {}",
+            trip.countdown(cause)?,
+            trip.spec.causes[cause].title
+        );
+        let wordings = [format!("{tag} {title} {rest}"), format!("{tag} {rest}")];
+        return Some((first_fitting(wordings, width), view.theme.warning()));
+    };
+    let way_out = if trip.can_be_reset() && view.may_operate() {
+        "; r resets"
+    } else {
+        ""
+    };
+    let (time, cause) = (clock(time_s), &trip.spec.causes[cause].title);
+    let wordings = [
+        format!("{time} {tag} {title}"),
+        format!("{time} {tag}"),
+        tag.clone(),
+    ]
+    .map(|what| format!("TRIP {what}, first out: {cause}{way_out}"));
+    Some((first_fitting(wordings, width), view.theme.urgent()))
 }

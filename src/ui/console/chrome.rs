@@ -8,14 +8,16 @@ use ratatui::widgets::{Clear, Widget};
 use super::Message;
 use crate::record::{Kind, RunMode};
 use crate::ui::paint::{
-    cells, indent, lines, muted, plain, put, put_right, split_top, strong, styled, wrap,
+    cells, first_fitting, hint_line, indent, labelled, lines, muted, plain, put, put_right, strong,
+    styled,
 };
-use crate::ui::theme::{MUTED, PLAIN, SELECTED, STRONG};
+use crate::ui::theme::{SELECTED, STRONG};
 use crate::ui::widgets::Hint;
 use crate::ui::{View, alarm};
 use crate::words::{clock, number_text};
 
 const HELP: &str = "? Help ";
+const MOST_MESSAGE_ROWS: usize = 4;
 
 pub fn header(view: &View, area: Rect, buffer: &mut Buffer) {
     let right = Line::from(alarm::summary(view));
@@ -204,44 +206,56 @@ pub fn tabs(
 }
 
 /// The top alarm, and below it the console's message or the latest line of the journal.
+///
+/// A long message grows upward over the screen, so that neither it nor the alarm is cut off.
 pub fn news(view: &View, message: Option<&Message>, area: Rect, buffer: &mut Buffer) {
-    let area = indent(area, 1);
-    match alarm::standing(view).first() {
-        Some(top) => put(buffer, area, 0, top.line(view.theme)),
-        None => put(buffer, area, 0, muted("no alarms")),
+    let width = area.width - 1;
+    let mut rows = vec![match alarm::standing(view).first() {
+        Some(top) => top.line(view.theme),
+        None => muted(alarm::quiet_text(view)).into(),
+    }];
+    match message {
+        Some(message) => rows.extend(message_rows(view, message, width)),
+        None => rows.push(muted(latest_line(view, width).unwrap_or_default()).into()),
+    }
+    let height = cells(rows.len()).max(area.height);
+    let place = Rect {
+        y: area.bottom() - height,
+        height,
+        ..area
     };
-    let Some(message) = message else {
-        let worth_telling = |kind| !matches!(kind, Kind::Alarm | Kind::Start);
-        if let Some(entry) = view
-            .client
-            .journal
-            .iter()
-            .rfind(|entry| worth_telling(entry.kind))
-        {
-            let text = format!(
-                "{} {}  {}",
-                clock(entry.time_s),
-                entry.author(),
-                entry.summary()
-            );
-            put(buffer, area, 1, styled(text, MUTED));
-        }
-        return;
-    };
-    let badge = if message.refusal {
-        vec![styled(" REFUSED ", view.theme.warning()), plain(" ")]
-    } else {
-        Vec::new()
-    };
-    let lead = cells(badge.iter().map(Span::width).sum());
-    // A long message grows upward, so that a refusal's reason is never cut off.
-    let mut rows = wrap(&message.text, area.width - lead, PLAIN);
-    rows.truncate(4);
-    let height = cells(rows.len());
-    let place = Rect::new(0, area.bottom() - height, area.right(), height);
     Clear.render(place, buffer);
-    put(buffer, split_top(indent(place, 1), 1).0, 0, badge);
-    lines(buffer, indent(place, 1 + lead), rows);
+    lines(buffer, indent(place, 1), rows);
+}
+
+fn message_rows(view: &View, message: &Message, width: u16) -> Vec<Line<'static>> {
+    const BADGE: &str = " REFUSED ";
+    let lead = if message.refusal {
+        cells(BADGE.len() + 1)
+    } else {
+        0
+    };
+    let mut rows = labelled("", lead, &message.text, width);
+    rows.truncate(MOST_MESSAGE_ROWS);
+    if let Some(first) = rows.first_mut().filter(|_| message.refusal) {
+        first
+            .spans
+            .splice(0..1, [styled(BADGE, view.theme.warning()), plain(" ")]);
+    }
+    rows
+}
+
+fn latest_line(view: &View, width: u16) -> Option<String> {
+    let mut journal = view.client.journal.iter();
+    let entry = journal.rfind(|entry| !matches!(entry.kind, Kind::Alarm | Kind::Start))?;
+    let (time, summary) = (clock(entry.time_s), entry.summary());
+    let gist = summary.split(" (").next().unwrap_or_default();
+    let wordings = [
+        format!("{time} {}  {summary}", entry.author()),
+        format!("{time} {summary}"),
+        format!("{time} {gist}"),
+    ];
+    Some(first_fitting(wordings, width))
 }
 
 /// As many hints as fit, and always the way to commands and out.
@@ -256,7 +270,10 @@ pub fn hints(hints: &[Hint], area: Rect, buffer: &mut Buffer) {
     let mut room = (usize::from(area.width) + 1).saturating_sub(always.iter().map(width).sum());
     let mut shown: Vec<Hint> = Vec::new();
     for hint in hints {
-        if shown.iter().all(|(key, _)| *key != hint.0) {
+        if shown
+            .iter()
+            .all(|(key, what)| *key != hint.0 && *what != hint.1)
+        {
             let Some(left) = room.checked_sub(width(hint)) else {
                 break;
             };
@@ -265,10 +282,5 @@ pub fn hints(hints: &[Hint], area: Rect, buffer: &mut Buffer) {
         }
     }
     shown.extend(always);
-    put(
-        buffer,
-        indent(area, 1),
-        0,
-        crate::ui::paint::hint_line(&shown),
-    );
+    put(buffer, indent(area, 1), 0, hint_line(&shown));
 }

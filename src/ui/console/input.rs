@@ -23,7 +23,7 @@ fn leaves<'a>(set: &'a mut ScreenSet, page: &str, view: &View) -> Vec<&'a mut Le
         .pages
         .iter_mut()
         .find(|candidate| candidate.name == page);
-    page.map(|page| page.root.leaves(view))
+    page.map(|page| page.leaves(view))
         .into_iter()
         .flatten()
         .chain(set.strips.leaves(view))
@@ -67,6 +67,12 @@ impl Console {
         hints.extend(super::operate::hints(&view));
         if view.may_acknowledge() && crate::ui::alarm::unacknowledged(&view) > 0 {
             hints.insert(0, ("a", "ack"));
+        }
+        if self.sets[self.set]
+            .page(&self.page)
+            .is_some_and(|page| page.enlarged.is_some())
+        {
+            hints.splice(0..0, [("z", "next pane"), ("Esc", "all panes")]);
         }
         hints
     }
@@ -125,6 +131,12 @@ impl Console {
             .filter(|leaf| !leaf.passive);
         match takers.find_map(|leaf| leaf.widget.key(&view, key)) {
             Some(action) => self.act(action),
+            None if key.code == KeyCode::Esc => {
+                if let Some(page) = self.sets[self.set].page(&self.page) {
+                    page.enlarged = None;
+                }
+                Flow::Stay
+            }
             None => keys::find(key).map_or(Flow::Stay, |(key, which)| self.operate(key, which)),
         }
     }

@@ -180,16 +180,7 @@ impl Console {
             .position(fits)
             .unwrap_or(self.sets.len() - 1);
         if !self.window_chosen {
-            let wanted_s = self
-                .client
-                .state
-                .frame
-                .time_s
-                .clamp(FIRST_WINDOW_S, USUAL_WINDOW_S);
-            self.focus.window_s = WINDOWS_S
-                .into_iter()
-                .find(|window_s| *window_s >= wanted_s)
-                .unwrap_or(USUAL_WINDOW_S);
+            self.focus.window_s = window_for(self.client.state.frame.time_s);
         }
         let names = self.choose_page();
         self.message
@@ -212,12 +203,8 @@ impl Console {
         let (strips, body) = split_top(body, strip_rows);
         set.strips.draw(&view, strips, buffer);
         let covered = self.dialog.as_ref().is_some_and(Dialog::covers_screen);
-        if let Some(page) = set
-            .pages
-            .iter_mut()
-            .find(|page| page.name == self.page && !covered)
-        {
-            page.root.draw(&view, body, buffer);
+        if let Some(page) = set.page(&self.page).filter(|_| !covered) {
+            page.draw(&view, body, buffer);
         }
         if !self.client.is_live() {
             fade(buffer, strips.union(body));
@@ -242,7 +229,9 @@ impl Console {
     fn paint_too_small(&mut self, buffer: &mut Buffer) -> Option<Position> {
         let (area, view) = (buffer.area, view!(self));
         let notice = format!("Too small: 80x24 shows all.\n{}", view.mode().banner());
-        lines(buffer, area, wrap(&notice, area.width, PLAIN));
+        let mut rows = wrap(&notice, area.width, PLAIN);
+        rows.push(super::alarm::summary(&view).into());
+        lines(buffer, area, rows);
         let foot = split_top(area, area.height.saturating_sub(1)).1;
         self.dialog
             .as_mut()?
@@ -254,6 +243,9 @@ impl Console {
         let view = view!(self);
         let (mut names, mut calling) = (Vec::new(), Vec::new());
         for page in self.sets[self.set].pages.iter_mut() {
+            if page.name != self.page {
+                page.enlarged = None;
+            }
             let leaves = page.root.leaves(&view);
             if leaves
                 .iter()
@@ -306,6 +298,13 @@ impl Console {
         }
         Flow::Leave(None)
     }
+}
+
+/// The shortest window that holds the run so far, up to the usual one.
+fn window_for(time_s: f64) -> f64 {
+    let wanted_s = time_s.clamp(FIRST_WINDOW_S, USUAL_WINDOW_S);
+    let holding = WINDOWS_S.into_iter().find(|window_s| *window_s >= wanted_s);
+    holding.unwrap_or(USUAL_WINDOW_S)
 }
 
 /// Frozen values must never look live.

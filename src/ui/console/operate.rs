@@ -7,6 +7,7 @@ use crate::twin::Signal;
 use crate::ui::dialog::{Dialog, Help, Menu, Prompt, Proposal};
 use crate::ui::keys::Key;
 use crate::ui::paint::length_text;
+use crate::ui::trip::{self, Trip};
 use crate::ui::widgets::{Action, Hint};
 use crate::ui::{View, WINDOWS_S, Zoom, alarm};
 
@@ -37,7 +38,13 @@ pub fn hints(view: &View) -> Vec<Hint> {
                 ("c", "controller"),
                 ("-+", "speed"),
             ];
-            let rest = [ahead, ("t", "tune"), ("d", "disturb"), window];
+            let rest = [
+                ahead,
+                ("t", "tune"),
+                ("d", "disturb"),
+                window,
+                ("z", "enlarge"),
+            ];
             let mut hints = [&[select], &plant[..], &rest[..]].concat();
             hints.insert(if view.status.paused { 0 } else { 6 }, pause);
             hints
@@ -84,7 +91,10 @@ impl Console {
             )),
             Key::Acknowledge => alarm::acknowledge_top(&view),
             Key::AcknowledgeAll => Action::Send("ack all".to_owned()),
-            Key::Reset => reset(&view),
+            Key::Reset => reset(&view).unwrap_or_else(|reason| {
+                self.refuse(reason);
+                Action::Done
+            }),
             Key::Note => Action::Type("note ".to_owned()),
             Key::Pause => Action::Send(
                 if view.status.paused {
@@ -112,6 +122,7 @@ impl Console {
                 Action::Say(format!("Trends show {}.", length_text(self.focus.window_s)))
             }
             Key::Zoom => self.step_zoom(),
+            Key::Enlarge => self.enlarge_next(),
             Key::Help => {
                 self.dialog = Some(Dialog::Help(Help::new(
                     self.page.clone(),
@@ -136,6 +147,19 @@ impl Console {
             }
         };
         self.act(action)
+    }
+
+    /// Gives the whole screen to the next pane that can use it; after the last, back to all.
+    fn enlarge_next(&mut self) -> Action {
+        let view = super::view!(self);
+        let Some(page) = self.sets[self.set].page(&self.page) else {
+            return Action::Done;
+        };
+        if page.enlarge_next(&view) {
+            Action::Done
+        } else {
+            Action::Say("No pane on this screen can use more room.".to_owned())
+        }
     }
 
     fn step_zoom(&mut self) -> Action {
@@ -185,18 +209,18 @@ fn dialog(view: &View, key: Key) -> Result<Dialog, String> {
     })
 }
 
-fn reset(view: &View) -> Action {
-    let mut tripped = view
-        .twin
-        .interlocks
-        .iter()
-        .zip(&view.frame.interlocks)
-        .filter(|(_, state)| state.first_out.is_some());
-    match tripped.next() {
-        Some((interlock, _)) => Action::Confirm {
-            question: format!("Reset {} {}?", interlock.tag, interlock.title),
-            command: format!("reset {}", interlock.name),
-        },
-        None => Action::Say("Nothing has tripped.".to_owned()),
+/// Offers to reset a trip that is ready for it. The error says what the first one waits for.
+fn reset(view: &View) -> Result<Action, String> {
+    let tripped = trip::all(view).filter(Trip::has_tripped);
+    let Some(trip) = tripped.min_by_key(|trip| !trip.can_be_reset()) else {
+        return Ok(Action::Say("Nothing has tripped.".to_owned()));
+    };
+    let Trip { spec, .. } = trip;
+    match trip.obstacle(view) {
+        Some(reason) => Err(format!("{} cannot be reset: {reason}", spec.tag)),
+        None => Ok(Action::Confirm {
+            question: format!("Reset {} {}?", spec.tag, spec.title),
+            command: format!("reset {}", spec.name),
+        }),
     }
 }

@@ -111,7 +111,7 @@ pub enum Symbol {
 }
 
 impl Flowsheet {
-    /// Checks the geometry. `document` holds the drawing under `flowsheet`.
+    /// Checks the models and the geometry. `document` holds the drawing under `flowsheet`.
     pub fn check(&self, document: &Document) -> Result<(), FileError> {
         let error =
             |key: &[&str], reason: String| document.error(&[&["flowsheet"], key].concat(), reason);
@@ -120,6 +120,9 @@ impl Flowsheet {
                 &["size"],
                 format!("must be from [2, 2] to {LARGEST_SIZE:?}"),
             ));
+        }
+        for model in &self.models {
+            crate::plants::find(model).map_err(|reason| error(&["models"], reason))?;
         }
         let places = self.places();
         if places.len() > MOST_PARTS {

@@ -16,7 +16,7 @@ use crate::input::yaml::{Document, FileError};
 use crate::record::RunMode;
 use crate::twin::Twin;
 use crate::words::unknown;
-use schema::{LayoutFile, Pane};
+use schema::{LayoutFile, Pane, Screen};
 pub use tree::{Leaf, ScreenSet};
 
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/layouts");
@@ -85,21 +85,25 @@ impl Layout {
     /// The sets of screens for a run, largest first. The last fits any terminal.
     pub fn build(&self, twin: &Twin, mode: RunMode) -> Result<Vec<ScreenSet>, FileError> {
         let flowsheet = self.flowsheet(twin)?;
-        let mut sources = vec![&self.chosen, &self.standard];
-        if self.chosen.file.screens.is_empty() {
-            sources.remove(0);
-        } else if self.chosen.file.needs == [0, 0] {
-            sources.pop();
-        }
         let builder = tree::Builder {
             twin,
             flowsheet,
             mode,
         };
-        sources
-            .into_iter()
-            .map(|source| builder.screen_set(source, &self.modes))
-            .collect()
+        let own = builder.screen_set(&[&self.chosen], &self.modes)?;
+        let is_shown = |screen: &Screen| builder.takes(&screen.modes);
+        if !self.chosen.file.screens.iter().any(is_shown) {
+            // Its strips, like its drawing, go with the standard screens.
+            let set = builder.screen_set(&[&self.standard, &self.chosen], &self.modes)?;
+            return Ok(vec![set]);
+        }
+        if own.needs == [0, 0] {
+            return Ok(vec![own]);
+        }
+        Ok(vec![
+            own,
+            builder.screen_set(&[&self.standard], &self.modes)?,
+        ])
     }
 
     fn flowsheet(&self, twin: &Twin) -> Result<Option<&Flowsheet>, FileError> {

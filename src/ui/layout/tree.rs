@@ -11,7 +11,7 @@ use crate::twin::Twin;
 use crate::ui::View;
 use crate::ui::flowsheet::Flowsheet;
 use crate::ui::paint::{split_left, split_top};
-use crate::ui::widgets::{Setup, WIDGETS, Widget};
+use crate::ui::widgets::{Setup, WIDGETS, Widget, check_signals};
 
 /// Panes with a share keep this many cells when those with a size want them all.
 const LEAST_SHARED_CELLS: u16 = 4;
@@ -27,6 +27,8 @@ pub struct Page {
     pub name: String,
     pub opens: bool,
     pub root: Node,
+    /// The widget that has the whole screen, by its place among those shown.
+    pub enlarged: Option<usize>,
 }
 
 pub struct Leaf {
@@ -55,13 +57,14 @@ pub(super) struct Builder<'a> {
 }
 
 impl Builder<'_> {
+    /// The screens and strips of some layouts, of which the first says what size is needed.
     pub fn screen_set(
         &self,
-        layout: &Source,
+        layouts: &[&Source],
         additions: &[Source],
     ) -> Result<ScreenSet, FileError> {
         let (mut pages, mut strips) = (Vec::<Page>::new(), Vec::new());
-        for source in [layout].into_iter().chain(additions) {
+        for source in layouts.iter().copied().chain(additions) {
             for (index, screen) in source.file.screens.iter().enumerate() {
                 let key = ["screens".to_owned(), index.to_string()];
                 let root = Node::rows(self.nodes(source, &screen.rows, &key, "rows")?);
@@ -70,19 +73,20 @@ impl Builder<'_> {
                         name: screen.name.clone(),
                         opens: screen.opens,
                         root,
+                        enlarged: None,
                     });
                 }
             }
             strips.extend(self.nodes(source, &source.file.strips, &[], "strips")?);
         }
         Ok(ScreenSet {
-            needs: layout.file.needs,
+            needs: layouts[0].file.needs,
             pages,
             strips: Node::rows(strips),
         })
     }
 
-    fn takes(&self, modes: &[RunMode]) -> bool {
+    pub fn takes(&self, modes: &[RunMode]) -> bool {
         modes.is_empty() || modes.contains(&self.mode)
     }
 
@@ -101,7 +105,7 @@ impl Builder<'_> {
                 .iter()
                 .find(|(name, _)| Some(*name) == pane.widget.as_deref())
             {
-                Some((_, make)) => {
+                Some((name, make)) => {
                     let signals = pane.signals.iter().map(|name| self.twin.find_signal(name));
                     let signals = signals
                         .collect::<Result<_, _>>()
@@ -112,6 +116,8 @@ impl Builder<'_> {
                         signals,
                         passive: pane.passive,
                     };
+                    check_signals(name, &setup)
+                        .map_err(|reason| source.error(&key, "signals", reason))?;
                     Content::Leaf(Leaf {
                         widget: make(&setup),
                         passive: pane.passive,
@@ -132,6 +138,54 @@ impl Builder<'_> {
             }
         }
         Ok(nodes)
+    }
+}
+
+impl ScreenSet {
+    pub fn page(&mut self, name: &str) -> Option<&mut Page> {
+        self.pages.iter_mut().find(|page| page.name == name)
+    }
+}
+
+impl Page {
+    /// The widgets in view.
+    pub fn leaves(&mut self, view: &View) -> Vec<&mut Leaf> {
+        let mut leaves = self.root.leaves(view);
+        self.enlarged.take_if(|place| *place >= leaves.len());
+        match self.enlarged {
+            Some(place) => vec![leaves.swap_remove(place)],
+            None => leaves,
+        }
+    }
+
+    pub fn draw(&mut self, view: &View, area: Rect, buffer: &mut Buffer) {
+        if self.enlarged.is_some()
+            && let [leaf] = &mut self.leaves(view)[..]
+        {
+            return leaf.draw(view, area, buffer);
+        }
+        self.root.draw(view, area, buffer);
+    }
+
+    /// Moves on to the next widget that can use more room, and says whether anything changed.
+    pub fn enlarge_next(&mut self, view: &View) -> bool {
+        let (leaves, before) = (self.root.leaves(view), self.enlarged);
+        let is_cramped = |leaf: &Leaf| {
+            let wanted = leaf.widget.height(view, leaf.area.width);
+            leaves.len() > 1 && wanted.is_none_or(|rows| rows > leaf.area.height)
+        };
+        let first = before.map_or(0, |place| place + 1);
+        self.enlarged = (first..leaves.len()).find(|place| is_cramped(leaves[*place]));
+        self.enlarged != before
+    }
+}
+
+impl Leaf {
+    fn draw(&mut self, view: &View, area: Rect, buffer: &mut Buffer) {
+        self.area = area;
+        if !area.is_empty() {
+            self.widget.draw(view, area, buffer);
+        }
     }
 }
 
@@ -203,13 +257,7 @@ impl Node {
 
     pub fn draw(&mut self, view: &View, area: Rect, buffer: &mut Buffer) {
         let (nodes, across) = match &mut self.content {
-            Content::Leaf(leaf) => {
-                leaf.area = area;
-                if !area.is_empty() {
-                    leaf.widget.draw(view, area, buffer);
-                }
-                return;
-            }
+            Content::Leaf(leaf) => return leaf.draw(view, area, buffer),
             Content::Rows(nodes) => (nodes, false),
             Content::Columns(nodes) => (nodes, true),
         };

@@ -192,6 +192,9 @@ fn detail(view: &View, alarm: &Alarm, width: u16) -> Vec<Line<'static>> {
         "─".repeat(usize::from(width).saturating_sub(head.width() + 1))
     )));
     let mut rows = vec![head];
+    if alarm.line(view.theme).width() >= width.into() {
+        rows.extend(labelled("Alarm", LABEL_CELLS, &spec.message, width));
+    }
     if let Some(shelf) = &alarm.state.shelf {
         rows.extend(labelled(
             "Shelved",

@@ -1,5 +1,6 @@
 //! How each scheme would have done over the recent past, on the same disturbances.
 
+use indexmap::IndexMap;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
 use ratatui::text::Line;
@@ -19,11 +20,12 @@ use crate::ui::{View, Window, outlook, readout, strip};
 
 /// The engine keeps this much of its past.
 const LONGEST_WINDOW_S: f64 = 7200.0;
-const WIDTH_FOR_ALL_LOOPS: u16 = 140;
+const WIDTH_FOR_ALL_LOOPS: u16 = 130;
+const LEAST_PLOT_ROWS: u16 = 6;
 /// A scheme is marked as the best only if it leads by this share.
 const CLEAR_LEAD: f64 = 0.05;
 
-const LEGEND: &str = "* best; grey pen: as run";
+const LEGEND: &str = "* best; grey line: as run";
 
 pub struct Compare;
 
@@ -75,20 +77,12 @@ impl Widget for Compare {
         } else {
             table(view, outlooks, wide)
         };
-        let (plot, beside) = match wide {
-            true => split_left(
-                inner,
-                inner.width
-                    - cells(table.iter().map(Line::width).max().unwrap_or(0) + 2)
-                        .min(inner.width / 2),
-            ),
-            false => split_top(
-                inner,
-                inner
-                    .height
-                    .saturating_sub(cells(table.len()))
-                    .max(inner.height / 2),
-            ),
+        let (plot, beside) = if wide {
+            let table_cells = cells(table.iter().map(Line::width).max().unwrap_or(0) + 2);
+            split_left(inner, inner.width - table_cells.min(inner.width / 2))
+        } else {
+            let spare_rows = inner.height.saturating_sub(cells(table.len()));
+            split_top(inner, spare_rows.max(LEAST_PLOT_ROWS))
         };
         lines(buffer, beside.inner(Margin::new(1, 0)), table);
 
@@ -170,10 +164,8 @@ fn rows(view: &View, outlooks: &[Outlook], all_loops: bool) -> Vec<Row> {
     };
     let selected = view.selected_loop();
     let mut rows = Vec::new();
-    for index in [selected]
-        .into_iter()
-        .chain((0..view.twin.loops.len()).filter(|index| all_loops && *index != selected))
-    {
+    let loops = view.loops_from_selected().into_iter();
+    for index in loops.filter(|index| all_loops || *index == selected) {
         let label = view.twin.label(view.controlled(index));
         let (tag, unit, decimals) = (label.tag, readout::unit(label), label.decimals);
         let fine = |value: f64| number(value, decimals + 1);
@@ -220,7 +212,7 @@ fn rows(view: &View, outlooks: &[Outlook], all_loops: bool) -> Vec<Row> {
 
 fn table(view: &View, outlooks: &[Outlook], all_loops: bool) -> Vec<Line<'static>> {
     let rows = rows(view, outlooks, all_loops);
-    let names = widest(rows.iter().map(|row| &row.name)).clamp(LEGEND.len(), 28);
+    let names = widest(rows.iter().map(|row| &row.name)).clamp(LEGEND.len() + 2, 28);
     let widths: Vec<usize> = view
         .twin
         .schemes
@@ -257,15 +249,29 @@ fn table(view: &View, outlooks: &[Outlook], all_loops: bool) -> Vec<Line<'static
         }
         table.push(line);
     }
+    table.splice(1..1, troubles(view, outlooks));
+    table
+}
+
+/// Trips, fall-backs and failures, each once with the schemes that it befell.
+fn troubles(view: &View, outlooks: &[Outlook]) -> Vec<Line<'static>> {
+    let mut befell: IndexMap<&String, Vec<&str>> = IndexMap::new();
     for (course, scheme) in outlooks.iter().zip(&view.twin.schemes) {
-        let trouble = course
+        let events = course
             .crossings
             .iter()
-            .find(|crossing| crossing.measurement.is_none())
-            .map(|crossing| &crossing.text);
-        if let Some(reason) = course.stopped.as_ref().or(trouble) {
-            table.push(styled(format!("{}: {reason}", scheme.name), view.theme.warning()).into());
+            .filter(|crossing| crossing.measurement.is_none());
+        for trouble in course.stopped.iter().chain(events.map(|event| &event.text)) {
+            befell.entry(trouble).or_default().push(&scheme.name);
         }
     }
-    table
+    let line = |(trouble, schemes): (&String, Vec<&str>)| {
+        let who = if schemes.len() == outlooks.len() {
+            "every scheme".to_owned()
+        } else {
+            schemes.join(", ")
+        };
+        styled(format!("{who}: {trouble}"), view.theme.warning()).into()
+    };
+    befell.into_iter().map(line).collect()
 }

@@ -7,7 +7,7 @@ use ratatui::widgets::{Block, BorderType, Widget as _};
 
 use super::{Action, Setup, Widget};
 use crate::engine::Mode;
-use crate::twin::Signal;
+use crate::twin::{Signal, Twin};
 use crate::ui::gauge::bar;
 use crate::ui::paint::{
     cells, corner, indent, muted, number, panel, plain, put, put_right, shortened, strong, styled,
@@ -17,14 +17,22 @@ use crate::ui::{View, alarm, readout};
 
 const LEAST_WIDTH: u16 = 20;
 const HEIGHT: u16 = 6;
+const LEAST_BAR_CELLS: usize = 3;
+
+/// The loop that a signal belongs to under every scheme.
+pub fn loop_of(twin: &Twin, signal: Signal) -> Option<usize> {
+    match signal {
+        Signal::Measurement(index) => twin.loop_of(index),
+        Signal::Actuator(index) => twin.actuators[index].owner,
+        Signal::Disturbance(_) => None,
+    }
+}
 
 fn loops_of(setup: &Setup) -> Vec<usize> {
-    let loop_of = |signal: &Signal| match *signal {
-        Signal::Measurement(index) => setup.twin.loop_of(index),
-        Signal::Actuator(index) => setup.twin.actuators[index].owner,
-        Signal::Disturbance(_) => None,
-    };
-    setup.signals.iter().filter_map(loop_of).collect()
+    let signals = setup.signals.iter();
+    signals
+        .filter_map(|signal| loop_of(setup.twin, *signal))
+        .collect()
 }
 
 /// The faceplate of one loop: the one named, or else the one selected.
@@ -270,12 +278,13 @@ fn draw_output(view: &View, index: usize, digits: usize, inner: Rect, buffer: &m
     let flag = held.or_else(|| alarm::mark_of(view, signal)).or(at_limit);
     let flag_cells = flag.as_ref().map_or(0, |flag| flag.width() + 1);
     let (lead, unit) = (muted("OP "), muted(readout::unit(label)));
-    let digits = digits
-        .min(usize::from(inner.width).saturating_sub(lead.width() + unit.width() + flag_cells));
+    // The figure gives up its alignment with PV and SP before the bar gives up its place.
+    let spare = usize::from(inner.width).saturating_sub(lead.width() + unit.width() + flag_cells);
+    let digits = digits.min(spare.saturating_sub(1 + LEAST_BAR_CELLS));
     let value = plain(format!("{:>digits$}", number(command, label.decimals)));
     let rest = indent(inner, put(buffer, inner, 3, vec![lead, value, unit]) + 1);
     let room = usize::from(rest.width).saturating_sub(flag_cells);
-    if room >= 3 {
+    if room >= LEAST_BAR_CELLS {
         put(buffer, rest, 3, Vec::from(bar(command, label.range, room)));
     }
     put_right(buffer, inner, 3, Line::from_iter(flag));

@@ -2,66 +2,63 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::text::Line;
+use ratatui::text::{Line, Span};
 
 use super::{Hint, Widget};
 use crate::ui::View;
-use crate::ui::paint::{cells, labelled, length_text, lines, muted, panel, plain, strong, styled};
+use crate::ui::paint::{cells, fit, labelled, lines, muted, panel, plain, strong, styled, widest};
+use crate::ui::trip::{self, Trip};
 use crate::words::clock;
+
+const LABEL_CELLS: u16 = 12;
 
 pub struct Interlocks;
 
 fn rows(view: &View, width: u16) -> Vec<Line<'static>> {
     let mut rows = Vec::new();
-    for (interlock, state) in view.twin.interlocks.iter().zip(&view.frame.interlocks) {
-        let status = match state.first_out {
+    for trip in trip::all(view) {
+        let status = match trip.state.first_out {
             Some((_, time_s)) => {
                 styled(format!(" TRIPPED {} ", clock(time_s)), view.theme.urgent())
             }
             None => muted("armed"),
         };
         rows.push(Line::from(vec![
-            plain(format!("{} {}  ", interlock.tag, interlock.title)),
+            plain(format!("{} {}  ", trip.spec.tag, trip.spec.title)),
             status,
         ]));
-        for (index, (cause, held_s)) in interlock
-            .causes
-            .iter()
-            .zip(&state.causes_held_s)
-            .enumerate()
-        {
-            let first = state.first_out.is_some_and(|(first, _)| first == index);
-            let timing = match held_s {
-                Some(_) if state.first_out.is_some() => strong("present"),
-                Some(held_s) => styled(
-                    format!(
-                        " trips in {} ",
-                        length_text((cause.for_s - held_s).max(0.0))
-                    ),
-                    view.theme.warning(),
-                ),
-                None => muted("clear"),
-            };
-            let lead = if first {
-                styled("first out", view.theme.urgent())
-            } else {
-                muted("    cause")
+        let titles = widest(trip.spec.causes.iter().map(|cause| &cause.title)) + 2;
+        for (index, cause) in trip.spec.causes.iter().enumerate() {
+            let lead = match trip.state.first_out {
+                Some((first, _)) if first == index => styled("First out", view.theme.urgent()),
+                _ => muted("Trips on "),
             };
             rows.push(Line::from(vec![
+                plain("  "),
                 lead,
-                plain(format!(" {}  ", cause.title)),
-                timing,
+                plain(format!(" {}", fit(&cause.title, titles))),
+                cause_state(view, trip, index),
             ]));
         }
-        if state.first_out.is_some() {
-            let reset = state
-                .reset_blocked
-                .as_deref()
-                .unwrap_or("possible now: press r");
-            rows.extend(labelled("    reset", 10, reset, width));
+        if trip.has_tripped() {
+            let ready = if view.may_operate() {
+                "possible now: press r"
+            } else {
+                "possible now"
+            };
+            let reset = trip.obstacle(view).unwrap_or_else(|| ready.to_owned());
+            rows.extend(labelled("  Reset", LABEL_CELLS, &reset, width));
         }
     }
     rows
+}
+
+fn cause_state(view: &View, trip: Trip, cause: usize) -> Span<'static> {
+    match (trip.countdown(cause), trip.state.causes_held_s[cause]) {
+        (Some(countdown), _) => styled(format!(" {countdown} "), view.theme.warning()),
+        (None, Some(_)) => strong("(present)"),
+        (None, None) => muted("(clear)"),
+    }
 }
 
 impl Widget for Interlocks {
@@ -79,14 +76,7 @@ impl Widget for Interlocks {
     }
 
     fn hints(&self, view: &View) -> Vec<Hint> {
-        let tripped = view
-            .frame
-            .interlocks
-            .iter()
-            .any(|state| state.first_out.is_some());
-        (tripped && view.may_operate())
-            .then_some(("r", "reset"))
-            .into_iter()
-            .collect()
+        let offered = view.may_operate() && trip::all(view).any(|trip| trip.has_tripped());
+        offered.then_some(("r", "reset")).into_iter().collect()
     }
 }

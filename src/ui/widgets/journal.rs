@@ -3,6 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
+use ratatui::style::Style;
 use ratatui::text::Line;
 
 use super::{Action, Hint, Setup, Widget};
@@ -10,7 +11,9 @@ use crate::host::protocol::{Request, Seek};
 use crate::record::{Entry, Kind, Outcome, RunMode};
 use crate::ui::View;
 use crate::ui::list::List;
-use crate::ui::paint::{corner, fit, lines, muted, panel, plain, split_top, styled, widest, wrap};
+use crate::ui::paint::{
+    cells, corner, fit, lines, muted, panel, plain, split_top, styled, widest, wrap,
+};
 use crate::ui::theme::{MUTED, PLAIN};
 use crate::words::clock;
 
@@ -21,6 +24,7 @@ const FILTERS: [(&str, Option<Kind>); 4] = [
     ("events only", Some(Kind::Event)),
 ];
 const DETAIL_ROWS: u16 = 4;
+const WIDTH_FOR_WALL_TIME: u16 = 120;
 
 pub struct Journal {
     list: List,
@@ -70,6 +74,80 @@ fn is_ahead(view: &View, entry: &Entry) -> bool {
     })
 }
 
+/// The cells before a line's text: times, author and a mark for its kind.
+fn lead(view: &View, entry: &Entry, who_cells: usize, wide: bool) -> Line<'static> {
+    let mark = match (entry.outcome, entry.kind) {
+        (Some(Outcome::Refused), _) => styled("✗", view.theme.warning()),
+        (_, Kind::Command) => plain("◆"),
+        (_, Kind::Alarm) => plain(if view.theme.ascii { "!" } else { "▲" }),
+        (_, Kind::Event) => plain("◇"),
+        _ => plain(" "),
+    };
+    let wall = if wide {
+        format!("{:>5} {}  ", entry.seq, wall_time(entry))
+    } else {
+        String::new()
+    };
+    Line::from(vec![
+        muted(format!("{wall}{} ", clock(entry.time_s))),
+        muted(fit(&entry.who, who_cells)),
+        mark,
+        plain(" "),
+    ])
+}
+
+/// Muted for what has been undone, or has not happened yet.
+fn text_style(view: &View, entry: &Entry) -> Style {
+    if is_ahead(view, entry) || !view.status.timeline.holds(entry.take, entry.time_s) {
+        MUTED
+    } else {
+        PLAIN
+    }
+}
+
+/// The newest lines, each in full, since nobody can select one here to read the rest.
+fn draw_latest(view: &View, entries: &[&Entry], who_cells: usize, area: Rect, buffer: &mut Buffer) {
+    let mut rows: Vec<Line> = Vec::new();
+    for entry in entries.iter().rev() {
+        let lead = lead(view, entry, who_cells, false);
+        let room = area.width.saturating_sub(cells(lead.width()));
+        let mut own = wrap(&entry.summary(), room, text_style(view, entry));
+        for (row, line) in own.iter_mut().enumerate() {
+            let blank = || vec![plain(" ".repeat(lead.width()))];
+            line.spans.splice(
+                0..0,
+                if row == 0 {
+                    lead.spans.clone()
+                } else {
+                    blank()
+                },
+            );
+        }
+        if !rows.is_empty() && rows.len() + own.len() > area.height.into() {
+            break;
+        }
+        rows.splice(0..0, own);
+    }
+    lines(buffer, area, rows);
+}
+
+fn draw_detail(entry: &Entry, area: Rect, buffer: &mut Buffer) {
+    let outcome = entry.outcome.map_or(entry.kind.name(), Outcome::name);
+    let about = format!(
+        "─ line {}, {}, {}, {outcome} ",
+        entry.seq,
+        wall_time(entry),
+        entry.author()
+    );
+    let rule = "─".repeat(usize::from(area.width).saturating_sub(about.chars().count()));
+    let text = wrap(&entry.summary(), area.width, PLAIN);
+    lines(
+        buffer,
+        area,
+        [muted(about + &rule).into()].into_iter().chain(text),
+    );
+}
+
 impl Widget for Journal {
     fn draw(&mut self, view: &View, area: Rect, buffer: &mut Buffer) {
         let inner = panel(buffer, area, plain("Journal"));
@@ -79,59 +157,26 @@ impl Widget for Journal {
             styled(FILTERS[self.filter].0, view.theme.notice()),
         );
         let entries = self.entries(view);
-        let detailed = !self.list.passive && inner.height > 2 * DETAIL_ROWS;
-        let (rows, detail) =
-            split_top(inner, inner.height - if detailed { DETAIL_ROWS } else { 0 });
-        let who = widest(entries.iter().map(|entry| &entry.who)).min(10) + 1;
-        let wide = inner.width >= 120;
+        let who_cells = widest(entries.iter().map(|entry| &entry.who)).min(10) + 1;
+        if self.list.passive {
+            let so_far = entries.get(..=self.list.cursor).unwrap_or_default();
+            return draw_latest(view, so_far, who_cells, inner, buffer);
+        }
+        let detail_rows = if inner.height > 2 * DETAIL_ROWS {
+            DETAIL_ROWS
+        } else {
+            0
+        };
+        let (rows, detail) = split_top(inner, inner.height - detail_rows);
         self.list.draw(buffer, rows, entries.len(), |index| {
             let entry = entries[index];
-            let undone =
-                is_ahead(view, entry) || !view.status.timeline.holds(entry.take, entry.time_s);
-            let mark = match (entry.outcome, entry.kind) {
-                (Some(Outcome::Refused), _) => styled("✗", view.theme.warning()),
-                (_, Kind::Command) => plain("◆"),
-                (_, Kind::Alarm) => plain(if view.theme.ascii { "!" } else { "▲" }),
-                (_, Kind::Event) => plain("◇"),
-                _ => plain(" "),
-            };
-            let wall = if wide {
-                format!("{:>5} {} ", entry.seq, wall_time(entry))
-            } else {
-                String::new()
-            };
-            let summary = styled(
-                format!(" {}", entry.summary()),
-                if undone { MUTED } else { PLAIN },
-            );
-            Line::from(vec![
-                muted(format!("{wall}{} ", clock(entry.time_s))),
-                muted(fit(&entry.who, who)),
-                mark,
-                summary,
-            ])
+            let mut line = lead(view, entry, who_cells, inner.width >= WIDTH_FOR_WALL_TIME);
+            line.push_span(styled(entry.summary(), text_style(view, entry)));
+            line
         });
-        if !self.list.passive {
-            self.list.draw_position(buffer, area);
-        }
+        self.list.draw_position(buffer, area);
         if let Some(entry) = entries.get(self.list.cursor) {
-            let outcome = entry.outcome.map_or(entry.kind.name(), Outcome::name);
-            let about = format!(
-                "─ line {}, {}, {}, {outcome} ",
-                entry.seq,
-                wall_time(entry),
-                entry.author()
-            );
-            let rule = "─".repeat(usize::from(detail.width).saturating_sub(about.chars().count()));
-            lines(
-                buffer,
-                detail,
-                [muted(about + &rule).into()].into_iter().chain(wrap(
-                    &entry.summary(),
-                    detail.width,
-                    PLAIN,
-                )),
-            );
+            draw_detail(entry, detail, buffer);
         }
     }
 

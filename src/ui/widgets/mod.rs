@@ -71,6 +71,23 @@ pub const WIDGETS: &[(&str, Make)] = &[
     ("tuning", |_| Box::<tuning::Tuning>::default()),
 ];
 
+/// Checks that a widget can show the signals that a layout names for it.
+pub fn check_signals(widget: &str, setup: &Setup) -> Result<(), String> {
+    let loopless = |signal: &&Signal| faceplates::loop_of(setup.twin, **signal).is_none();
+    match (widget, &setup.signals[..]) {
+        (_, []) | ("plant" | "signals" | "trend" | "trends", _) => Ok(()),
+        ("faceplate", [_, _, ..]) => Err("`faceplate` shows one loop; use `faceplates`".to_owned()),
+        ("faceplate" | "faceplates", signals) => match signals.iter().find(loopless) {
+            Some(signal) => Err(format!(
+                "`{}` belongs to no loop",
+                setup.twin.label(*signal).name
+            )),
+            None => Ok(()),
+        },
+        _ => Err(format!("`{widget}` takes no signals")),
+    }
+}
+
 /// What a widget is made from.
 pub struct Setup<'a> {
     pub twin: &'a crate::twin::Twin,

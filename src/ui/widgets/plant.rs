@@ -9,11 +9,12 @@ use super::signals::Signals;
 use super::{Action, Hint, Setup, Widget};
 use crate::twin::Signal;
 use crate::ui::flowsheet::{Align, Flowsheet, Sheet, Symbol, Value};
-use crate::ui::paint::{muted, number, panel, plain, put, styled};
-use crate::ui::theme::{PLAIN, SELECTED};
+use crate::ui::paint::{muted, number, panel, plain, put};
+use crate::ui::theme::SELECTED;
 use crate::ui::{View, readout};
 
 const GAUGE_CELLS: usize = 7;
+const SELECTION_GAUGE_CELLS: usize = 15;
 
 pub struct Plant {
     /// With the signal of each of its values.
@@ -89,24 +90,13 @@ impl Widget for Plant {
             self.places
                 .push((*signal, draw_value(view, &sheet, value, *signal, buffer)));
         }
-        if has_frame && !self.passive {
-            let (signal, label) = (view.focus.signal, view.twin.label(view.focus.signal));
-            let mut about = Line::from(plain(format!(" {} {} ", label.tag, label.title)));
-            about.extend(
-                readout::value(view, signal, 0)
-                    .into_iter()
-                    .chain([plain(" ")]),
-            );
-            about.extend(
-                readout::gauge(view, signal, 15)
-                    .into_iter()
-                    .chain([plain(" ")]),
-            );
+        // Without a frame, the last row may still be free.
+        if !self.passive && area.height > sheet.at([0, drawing.size[1] - 1]).y - area.y + 1 {
             put(
                 buffer,
                 area.inner(Margin::new(1, 0)),
                 area.height - 1,
-                about,
+                selection(view),
             );
         }
     }
@@ -145,6 +135,17 @@ impl Widget for Plant {
             (true, false) => vec![("↑↓", "signal")],
         }
     }
+}
+
+/// The selected value by its full name, with its gauge.
+fn selection(view: &View) -> Line<'static> {
+    let (signal, label) = (view.focus.signal, view.twin.label(view.focus.signal));
+    let mut line = Line::from(plain(format!(" {} {} ", label.tag, label.title)));
+    line.extend(readout::value(view, signal, 0));
+    line.push_span(plain(" "));
+    line.extend(readout::gauge(view, signal, SELECTION_GAUGE_CELLS));
+    line.push_span(plain(" "));
+    line
 }
 
 fn symbol(view: &View, symbol: Symbol, signal: Signal) -> Span<'static> {
@@ -187,32 +188,35 @@ fn draw_value(
     let at = sheet.at(value.at);
     let place = sheet.write(buffer, at, value.align, line);
     if sheet.stretch[1] >= 2.0 {
-        let label = view.twin.label(signal);
-        let mut below = Line::from(muted(format!("{} ", label.tag)));
-        match (signal, view.loop_of(signal)) {
-            (Signal::Actuator(_), _) => below.extend(readout::gauge(view, signal, GAUGE_CELLS)),
-            (_, Some(index)) => below.extend([
-                muted("SP "),
-                styled(
-                    number(view.frame.loops[index].setpoint, label.decimals),
-                    PLAIN,
-                ),
-            ]),
-            _ => {}
-        }
+        let x = if value.align == Align::Left {
+            place.x
+        } else {
+            at.x
+        };
         sheet.write(
             buffer,
-            Position {
-                x: if value.align == Align::Left {
-                    place.x
-                } else {
-                    at.x
-                },
-                y: at.y + 1,
-            },
+            Position::new(x, at.y + 1),
             value.align,
-            below,
+            caption(view, signal),
         );
     }
     place
+}
+
+/// A signal's tag, with its position or its setpoint if it has one.
+fn caption(view: &View, signal: Signal) -> Line<'static> {
+    let label = view.twin.label(signal);
+    let mut line = Line::from(muted(label.tag));
+    match (signal, view.loop_of(signal)) {
+        (Signal::Actuator(_), _) => {
+            line.push_span(plain(" "));
+            line.extend(readout::gauge(view, signal, GAUGE_CELLS));
+        }
+        (_, Some(index)) => line.extend([
+            muted(" SP "),
+            plain(number(view.frame.loops[index].setpoint, label.decimals)),
+        ]),
+        _ => {}
+    }
+    line
 }

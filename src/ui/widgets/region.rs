@@ -12,6 +12,15 @@ use crate::ui::{View, readout};
 
 pub struct Region;
 
+/// How the actuators at a limit are listed.
+#[derive(Clone, Copy, PartialEq)]
+enum Naming {
+    Titles,
+    /// Twin lines of a plant, such as `line2.fan` beside `fan`, are named once.
+    OnceEach,
+    Tags,
+}
+
 /// A region's symbol where the terminal has it, and else its name.
 pub fn short_name<'a>(view: &View<'a>, index: usize) -> &'a str {
     let region = &view.twin.regions[index];
@@ -48,18 +57,20 @@ impl Widget for Region {
             .iter()
             .flat_map(|note| wrap(note, width, PLAIN))
             .collect();
+        let last_note = view.frame.region_notes.last();
+        let last_note = last_note.map_or(Vec::new(), |note| wrap(note, width, PLAIN));
         let about = wrap(&view.twin.regions[state.current].about, width, MUTED);
         let room = usize::from(inner.height).saturating_sub(rows.len());
-        let (full, brief) = (
-            constraints(view, width, false),
-            constraints(view, width, true),
-        );
+        let [full, brief, tags] = [Naming::Titles, Naming::OnceEach, Naming::Tags]
+            .map(|naming| constraints(view, width, naming));
         // The fullest account that fits, in whole sentences.
         let accounts = [
             vec![&about, &notes, &full],
             vec![&about, &notes, &brief],
             vec![&notes, &full],
             vec![&notes, &brief],
+            vec![&notes, &tags],
+            vec![&last_note, &tags],
         ];
         let fits = |account: &Vec<&Vec<Line>>| {
             account.iter().map(|part| part.len()).sum::<usize>() <= room
@@ -68,17 +79,38 @@ impl Widget for Region {
             accounts
                 .into_iter()
                 .find(fits)
-                .unwrap_or(vec![&brief])
+                .unwrap_or(vec![&tags])
                 .into_iter()
                 .flatten()
                 .cloned(),
         );
+        let others = other_regions(view, width);
+        if rows.len() + others.len() <= inner.height.into() {
+            rows.extend(others);
+        }
         lines(buffer, inner, rows);
     }
 
     fn shown(&self, view: &View) -> bool {
         !view.twin.regions.is_empty()
     }
+}
+
+/// What each of the other regions is, for a pane with room to spare.
+fn other_regions(view: &View, width: u16) -> Vec<Line<'static>> {
+    let mut rows = vec![Line::default()];
+    for (index, region) in view.twin.regions.iter().enumerate() {
+        if index != view.frame.region.current {
+            rows.push(plain(short_name(view, index)).into());
+            let about = wrap(&region.about, width.saturating_sub(2), MUTED);
+            rows.extend(
+                about
+                    .iter()
+                    .map(|line| Line::from(muted(format!("  {line}")))),
+            );
+        }
+    }
+    rows
 }
 
 /// All regions in a row with the present one marked, or that one alone if they do not fit.
@@ -101,7 +133,7 @@ fn heading(view: &View, width: usize) -> Line<'static> {
 }
 
 /// The actuators at an end of their travel, by title or by tag.
-fn constraints(view: &View, width: u16, brief: bool) -> Vec<Line<'static>> {
+fn constraints(view: &View, width: u16, naming: Naming) -> Vec<Line<'static>> {
     let mut rows = Vec::new();
     for end in ["MAX", "MIN"] {
         let there = view
@@ -111,24 +143,24 @@ fn constraints(view: &View, width: u16, brief: bool) -> Vec<Line<'static>> {
             .enumerate()
             .filter(|(index, _)| readout::saturation(view, *index) == Some(end));
         let there: Vec<_> = there.map(|(_, actuator)| actuator).collect();
-        // Twin lines of a plant, such as `line2.fan` beside `fan`, are named once when room is short.
         let repeats = |name: &str| {
             name.split_once('.')
                 .is_some_and(|(_, bare)| there.iter().any(|other| other.name == bare))
         };
         let names = there
             .iter()
-            .filter(|actuator| !(brief && repeats(&actuator.name)))
-            .map(|actuator| actuator.title.to_lowercase());
-        rows.extend(labelled(
-            end,
-            4,
-            &names.collect::<Vec<_>>().join(", "),
-            width,
-        ));
+            .filter(|actuator| naming == Naming::Titles || !repeats(&actuator.name))
+            .map(|actuator| match naming {
+                Naming::Tags => actuator.tag.clone(),
+                _ => actuator.title.to_lowercase(),
+            });
+        let names = names.collect::<Vec<_>>().join(", ");
+        rows.extend(labelled(end, 4, &names, width));
     }
     if rows.is_empty() {
-        rows.push(muted("no output at a limit").into());
+        rows.push(muted("No output is at a limit.").into());
+    } else if naming == Naming::Titles {
+        rows.insert(0, muted("Outputs at a limit:").into());
     }
     rows
 }

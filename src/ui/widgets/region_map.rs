@@ -2,8 +2,9 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
+use ratatui::text::Line;
 
-use super::region::short_name;
+use super::region::{Region, short_name};
 use super::{Setup, Widget};
 use crate::engine::region_map;
 use crate::plants::RegionMap;
@@ -11,14 +12,19 @@ use crate::twin::Signal;
 use crate::ui::chart::GUTTER;
 use crate::ui::gauge::share;
 use crate::ui::paint::{
-    cells, corner, indent, muted, number, panel, plain, put, put_centred, put_right, split_left,
-    split_top, strong, styled,
+    cells, corner, indent, muted, panel, plain, put, put_centred, put_right, split_left, split_top,
+    strong, styled,
 };
 use crate::ui::theme::{MUTED, SELECTED};
 use crate::ui::{View, readout};
+use crate::words::number_text;
 
 /// For neighbours in the twin's list of regions.
 const PATTERNS: [char; 2] = ['·', ' '];
+const WIDTH_FOR_LEGEND: u16 = 120;
+const LEGEND_CELLS: u16 = 44;
+const ROWS_PER_TICK: u16 = 3;
+const COLUMNS_PER_TICK: u16 = 8;
 
 pub struct Map {
     exists: bool,
@@ -37,10 +43,19 @@ impl Map {
 
 impl Widget for Map {
     fn draw(&mut self, view: &View, area: Rect, buffer: &mut Buffer) {
+        let legend_cells = if area.width >= WIDTH_FOR_LEGEND {
+            LEGEND_CELLS
+        } else {
+            0
+        };
+        let (area, legend) = split_left(area, area.width - legend_cells);
+        if !legend.is_empty() {
+            Region.draw(view, legend, buffer);
+        }
         let inner = panel(buffer, area, plain("Regions in steady state"));
         let (head, rest) = split_top(inner, 1);
-        let (body, foot) = split_top(rest, rest.height.saturating_sub(1));
-        let (gutter, plot) = split_left(body, GUTTER - 1);
+        let (body, foot) = split_top(rest, rest.height.saturating_sub(3));
+        let (gutter, plot) = split_left(body, GUTTER);
         let size = (plot.width, plot.height);
         if plot.width < 8 || plot.height < 3 {
             return;
@@ -57,46 +72,78 @@ impl Widget for Map {
             return;
         };
         let [(along, along_range), (up, up_range)] = map.axes;
-        let axis = |index: usize| {
-            let signal = Signal::Disturbance(index);
-            [muted(format!("{} ", view.twin.label(signal).title))]
-                .into_iter()
-                .chain(readout::value(view, signal, 0))
-                .collect::<Vec<_>>()
-        };
-        put(buffer, head, 0, axis(up));
-        put_right(
-            buffer,
-            gutter,
-            0,
-            muted(format!("{} ", number(up_range[1], 0))),
-        );
-        put_right(
-            buffer,
-            gutter,
-            gutter.height - 1,
-            muted(format!("{} ", number(up_range[0], 0))),
-        );
-        let foot = indent(foot, GUTTER - 1);
-        put(buffer, foot, 0, muted(number(along_range[0], 0)));
-        put_right(buffer, foot, 0, muted(number(along_range[1], 0)));
-        put_centred(buffer, foot, 0, axis(along));
+        put(buffer, head, 0, axis_title(view, up));
+        put_centred(buffer, indent(foot, GUTTER), 2, axis_title(view, along));
+        draw_upright_axis(up_range, gutter, buffer);
+        draw_level_axis(along_range, foot, buffer);
         draw_regions(view, map, plot, buffer);
 
-        let cell = |index: usize, range, length: u16| {
-            ((share(view.frame.disturbances[index], range) * f64::from(length)) as u16)
-                .min(length - 1)
-        };
-        let (column, row) = (
-            cell(along, along_range, plot.width),
-            plot.height - 1 - cell(up, up_range, plot.height),
-        );
+        let now = &view.frame.disturbances;
+        let column = cell(now[along], along_range, plot.width);
+        let row = plot.height - 1 - cell(now[up], up_range, plot.height);
         put(buffer, indent(plot, column), row, styled("●", SELECTED));
         corner(buffer, area, vec![styled("●", SELECTED), muted(" now")]);
     }
 
     fn shown(&self, _view: &View) -> bool {
         self.exists
+    }
+}
+
+/// The cell that holds a value on an axis of `length` cells.
+fn cell(value: f64, range: [f64; 2], length: u16) -> u16 {
+    ((share(value, range) * f64::from(length)) as u16).min(length - 1)
+}
+
+/// Round values in a range, at most about `most` of them.
+fn ticks([min, max]: [f64; 2], most: u16) -> impl Iterator<Item = f64> {
+    let least = (max - min) / f64::from(most.max(1));
+    let decade = 10f64.powf(least.log10().floor());
+    let steps = [1.0, 2.0, 5.0].map(|step| step * decade);
+    let step = steps
+        .into_iter()
+        .find(|step| *step >= least)
+        .unwrap_or(10.0 * decade);
+    let values = (0..=most).map(move |index| ((min / step).ceil() + f64::from(index)) * step);
+    values.filter(move |value| *value <= max)
+}
+
+fn axis_title(view: &View, disturbance: usize) -> Line<'static> {
+    let signal = Signal::Disturbance(disturbance);
+    let title = muted(format!("{}, now ", view.twin.label(signal).title));
+    [title]
+        .into_iter()
+        .chain(readout::value(view, signal, 0))
+        .collect()
+}
+
+fn draw_upright_axis(range: [f64; 2], gutter: Rect, buffer: &mut Buffer) {
+    for row in 0..gutter.height {
+        put_right(buffer, gutter, row, muted("│"));
+    }
+    for value in ticks(range, gutter.height / ROWS_PER_TICK) {
+        let row = gutter.height - 1 - cell(value, range, gutter.height);
+        put_right(
+            buffer,
+            gutter,
+            row,
+            muted(format!("{}┤", number_text(value))),
+        );
+    }
+}
+
+fn draw_level_axis(range: [f64; 2], foot: Rect, buffer: &mut Buffer) {
+    let width = foot.width - GUTTER;
+    let line = format!("└{}", "─".repeat(width.into()));
+    put(buffer, indent(foot, GUTTER - 1), 0, muted(line));
+    for value in ticks(range, width / COLUMNS_PER_TICK) {
+        let (column, text) = (GUTTER + cell(value, range, width), number_text(value));
+        let length = cells(text.len());
+        let start = column
+            .saturating_sub(length / 2)
+            .min(foot.width.saturating_sub(length));
+        put(buffer, indent(foot, column), 0, muted("┬"));
+        put(buffer, indent(foot, start), 1, muted(text));
     }
 }
 

@@ -145,6 +145,7 @@ impl Trends {
                 muted(readout::unit(label)),
             ])
         });
+        chooser.draw_position(buffer, inner.outer(Margin::new(1, 1)));
     }
 
     /// The journal line nearest to the cursor, on the lower edge.

@@ -31,21 +31,27 @@ fn settings<'a>(view: &View<'a>) -> Vec<&'a Setting> {
         .collect()
 }
 
+/// A setting's unit, with the loop's own in place of `PV`.
+fn unit<'a>(view: &View<'a>, setting: &'a Setting) -> &'a str {
+    let unit = match setting.loop_index {
+        Some(index) if setting.unit == "PV" => &view.twin.controlled(index).unit,
+        _ => &setting.unit,
+    };
+    if unit == "-" { "" } else { unit }
+}
+
 impl Widget for Tuning {
     fn draw(&mut self, view: &View, area: Rect, buffer: &mut Buffer) {
         let inner = panel(buffer, area, plain("Tuning"));
         let settings = settings(view);
         let keys = widest(settings.iter().map(|setting| &setting.key))
             .min(usize::from(inner.width).saturating_sub(10));
-        let units = widest(settings.iter().map(|setting| &setting.unit));
+        let units = widest(settings.iter().map(|setting| unit(view, setting)));
         let spare = usize::from(inner.width).saturating_sub(keys + 10);
         self.list.draw(buffer, inner, settings.len(), |index| {
             let setting = settings[index];
-            let unit = if setting.unit == "-" || setting.unit.chars().count() > spare {
-                ""
-            } else {
-                &setting.unit
-            };
+            let unit = Some(unit(view, setting)).filter(|unit| unit.chars().count() <= spare);
+            let unit = unit.unwrap_or_default();
             let mut line = Line::from(vec![
                 plain(fit(&setting.key, keys)),
                 plain(format!("{:>8} ", number_text(setting.value))),
