@@ -4,6 +4,7 @@ use super::{Driver, Parts};
 use crate::host::course::Harvest;
 use crate::host::protocol::{Reply, RequestId};
 use crate::host::room::Member;
+use crate::host::scribe::Scribe;
 use crate::host::socket::Listener;
 use crate::record::journal::Link;
 use crate::record::{Detail, Kind, RunFolder};
@@ -89,21 +90,7 @@ impl Driver {
             .map(|it| (it.reason, it.asker))
             .unwrap_or_default();
         let journal = scribe.head().clone();
-        let unwritten = scribe.trouble().map(|trouble| {
-            let lines = scribe.held().iter().map(|entry| {
-                format!(
-                    "\n  {:.0} {} {}: {}",
-                    entry.wall,
-                    clock(entry.time_s),
-                    entry.author(),
-                    entry.summary()
-                )
-            });
-            format!(
-                "{trouble}, so the journal lacks these lines:{}",
-                lines.collect::<String>()
-            )
-        });
+        let unwritten = unwritten_lines(&scribe);
         if unwritten.is_none() {
             archive.checkpoint(&course, &journal);
         }
@@ -123,6 +110,20 @@ impl Driver {
             trouble,
         }
     }
+}
+
+/// What the disk never took, in words for whoever started the run.
+fn unwritten_lines(scribe: &Scribe) -> Option<String> {
+    let mut text = format!("{}, so the journal lacks these lines:", scribe.trouble()?);
+    for entry in scribe.held() {
+        let (wall, plant) = (entry.wall, clock(entry.time_s));
+        text += &format!(
+            "\n  {wall:.0} {plant} {}: {}",
+            entry.author(),
+            entry.summary()
+        );
+    }
+    Some(text)
 }
 
 fn answer(asker: Option<(Member, RequestId)>, text: &str) {

@@ -208,31 +208,34 @@ impl Driver {
             self.run.scribe.catch_up();
             self.unpublished = true;
         }
+        self.follow_the_archive();
+        self.checkpoint_if_due();
+    }
+
+    /// Journals when the history stops being written, and when it starts again.
+    fn follow_the_archive(&mut self) {
         let trouble = self.run.archive.trouble();
         if trouble.is_some() != self.archive_trouble.is_some() {
             let text = trouble.clone().unwrap_or_else(|| {
-                format!(
-                    "history is being written again; {} scans are missing from it",
-                    self.run.archive.take_lost_rows()
-                )
+                let lost = self.run.archive.take_lost_rows();
+                format!("history is being written again; {lost} scans are missing from it")
             });
-            self.remark(
-                self.run
-                    .course
-                    .entry(Kind::Host, "host", Detail::text(text)),
-            );
+            let course = &self.run.course;
+            self.remark(course.entry(Kind::Host, "host", Detail::text(text)));
         }
         self.archive_trouble = trouble;
+    }
+
+    fn checkpoint_if_due(&mut self) {
         let run = &self.run;
         let (tick, seq) = (run.course.position.tick, run.scribe.head().seq);
-        let due =
-            self.checkpointed
-                .is_none_or(|(at, old_tick, old_seq)| match self.archive_trouble {
-                    Some(_) => at.elapsed() >= RETRY_WRITING_EVERY,
-                    None => {
-                        at.elapsed() >= run.checkpoint_every && (old_tick, old_seq) != (tick, seq)
-                    }
-                });
+        let due = match self.checkpointed {
+            None => true,
+            Some((at, ..)) if self.archive_trouble.is_some() => at.elapsed() >= RETRY_WRITING_EVERY,
+            Some((at, old_tick, old_seq)) => {
+                at.elapsed() >= run.checkpoint_every && (old_tick, old_seq) != (tick, seq)
+            }
+        };
         // A checkpoint must hold no action that the journal lacks.
         if due && run.scribe.trouble().is_none() && !run.archive.is_checkpointing() {
             run.archive.checkpoint(&run.course, run.scribe.head());
@@ -266,21 +269,10 @@ impl Driver {
             return;
         };
         member.mailbox.dismiss(format!("this console {how}"), true);
-        let released = self
-            .run
-            .room
-            .control
-            .take_if(|holder| *holder == id)
-            .is_some();
+        let released = self.run.room.control.take_if(|holder| *holder == id);
         if member.console && self.stopping.is_none() {
-            let text = format!(
-                "{how} (#{id}){}",
-                if released {
-                    "; control is released"
-                } else {
-                    ""
-                }
-            );
+            let control = released.map_or("", |_| "; control is released");
+            let text = format!("{how} (#{id}){control}");
             self.remark(self.entry_by(&member, Kind::Host, Detail::text(text)));
         }
     }
@@ -323,32 +315,24 @@ impl Driver {
     fn publish(&mut self) {
         self.share_journal();
         (self.unpublished, self.published_at) = (false, Instant::now());
-        let session = &self.run.course.session;
         for role in [Role::Viewer, Role::Operator, Role::Instructor] {
             let mut state = None;
-            for member in self
-                .run
-                .room
-                .members
-                .iter()
-                .filter(|member| member.attendee.role == role)
-            {
-                let state = state.get_or_insert_with(|| {
-                    let truth = if role == Role::Instructor {
-                        session.truth()
-                    } else {
-                        None
-                    };
-                    let (frame, extra) = (session.frame(), session.extra(role));
-                    Arc::new(State {
-                        frame,
-                        status: self.status(),
-                        extra,
-                        truth,
-                    })
-                });
+            let members = self.run.room.members.iter();
+            for member in members.filter(|member| member.attendee.role == role) {
+                let state = state.get_or_insert_with(|| Arc::new(self.state_for(role)));
                 member.mailbox.post(Message::State(state.clone()));
             }
+        }
+    }
+
+    fn state_for(&self, role: Role) -> State {
+        let session = &self.run.course.session;
+        let sees_truth = role == Role::Instructor;
+        State {
+            frame: session.frame(),
+            status: self.status(),
+            extra: session.extra(role),
+            truth: sees_truth.then(|| session.truth()).flatten(),
         }
     }
 }
