@@ -110,11 +110,6 @@ impl Field {
         self.sensors[measurement].clean
     }
 
-    /// Moves all that an instrument remembers, to go with a correction of the model's state.
-    pub fn shift_sensor(&mut self, measurement: usize, change: f64) {
-        self.sensors[measurement].shift(change);
-    }
-
     /// Puts an actuator where a real plant's position feedback says that it is.
     pub fn place_actuator(&mut self, twin: &Twin, actuator: usize, position: f64) {
         self.drives[actuator] = Drive::new(&twin.actuators[actuator], position, twin.scan_s);

@@ -12,6 +12,10 @@ use clap::Subcommand;
 
 /// List, show, check, validate and fit twins
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  stoker twin list
+  stoker twin show biomass
+  stoker twin check line2.yaml")]
 pub struct Args {
     #[command(subcommand)]
     command: Command,
@@ -23,7 +27,7 @@ enum Command {
     Show(show::Args),
     Check(check::Args),
     Validate(validate::Args),
-    Identify(identify::Args),
+    Identify(Box<identify::Args>),
     Calibrate(calibrate::Args),
 }
 
