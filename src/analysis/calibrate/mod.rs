@@ -176,7 +176,7 @@ pub fn calibrate(
         signals,
         warnings: Vec::new(),
     };
-    calibration.warnings = warnings(twin, wiring, &calibration);
+    calibration.warnings = warnings(twin, wiring, &calibration, &solution.misfits);
     Ok(calibration)
 }
 
@@ -283,7 +283,12 @@ fn compare(
     (signals, BeforeAndAfter { before, after })
 }
 
-fn warnings(twin: &Twin, wiring: &Wiring, calibration: &Calibration) -> Vec<String> {
+fn warnings(
+    twin: &Twin,
+    wiring: &Wiring,
+    calibration: &Calibration,
+    misfits: &[usize],
+) -> Vec<String> {
     let mut warnings = Vec::new();
     let unread = twin
         .actuators
@@ -302,6 +307,16 @@ fn warnings(twin: &Twin, wiring: &Wiring, calibration: &Calibration) -> Vec<Stri
         warnings.push(format!(
             "not linked, so the fit holds only if on average {}",
             assumed.join(", ")
+        ));
+    }
+    if !misfits.is_empty() {
+        let names = misfits
+            .iter()
+            .map(|at| twin.measurements[*at].name.as_str());
+        warnings.push(format!(
+            "the errors of {} are more than noise, so the intervals are too narrow; fit other \
+             parameters too, or start from other values",
+            names.collect::<Vec<_>>().join(", ")
         ));
     }
     if calibration.undetermined.len() == calibration.parameters.len() {

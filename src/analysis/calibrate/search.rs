@@ -21,6 +21,7 @@ const SETTLED: f64 = 0.004;
 const OUTLIER_SIGMAS: f64 = 3.0;
 /// No signal is trusted more finely than this.
 const RESOLUTION_SPANS: f64 = 5e-5;
+const MISFIT_OVER_NOISE: f64 = 2.0;
 /// Errors are taken to be independent between this many parts of the record.
 const BLOCKS: u64 = 16;
 
@@ -40,6 +41,8 @@ pub struct Solution {
     pub inflation: Vec<(f64, Option<usize>)>,
     /// Whether the errors would still fall clearly if it moved on.
     pub unsettled: Vec<bool>,
+    /// The measurements whose errors are mostly no noise.
+    pub misfits: Vec<usize>,
 }
 
 struct Point<'a> {
@@ -167,6 +170,14 @@ impl<'a> Point<'a> {
             .collect()
     }
 
+    fn misfits(&self) -> Vec<usize> {
+        let raw = self.search.news(&self.misses, false);
+        let is_misfit = |index: &usize| {
+            rms(&raw, *index).is_some_and(|raw| raw * self.weights[*index] > MISFIT_OVER_NOISE)
+        };
+        (0..self.weights.len()).filter(is_misfit).collect()
+    }
+
     /// The larger of the textbook variance and one that allows errors to be correlated in time.
     fn into_solution(self) -> Solution {
         // Without any evidence a parameter could be anywhere, which this much ridge expresses.
@@ -207,6 +218,7 @@ impl<'a> Point<'a> {
             pull > (OUTLIER_SIGMAS * normal[(at, at)].sqrt()).max(SLOPE_STEP * normal[(at, at)])
         };
         Solution {
+            misfits: self.misfits(),
             unsettled: (0..count).map(unsettled).collect(),
             sigmas: (0..count).map(sigma).collect(),
             inflation: (0..count).map(inflation).collect(),

@@ -11,6 +11,8 @@ use crate::analysis::series::dot;
 
 /// A signal's past is summed up by running means, which keep these shares from sample to sample.
 const RETENTIONS: [f64; 7] = [0.0, 0.3, 0.6, 0.85, 0.95, 0.985, 0.996];
+/// The rest is left in, so that a slow error, which is easy to foretell, still has a price.
+const REMOVED_SHARE: f64 = 0.85;
 const LEAST_SAMPLES_A_TERM: usize = 20;
 /// As a variance in resolutions: it keeps the regression from feeding on mere rounding.
 const RIDGE: f64 = 0.01;
@@ -91,5 +93,7 @@ pub fn whiten(misses: &mut [Miss], measurements: usize) {
     let weights: Vec<_> = (regressions.iter().zip(counts))
         .map(|(regression, count)| regression.weights(RIDGE * count as f64))
         .collect();
-    pass(&mut |miss, row| miss.value -= dot(weights[miss.measurement].as_slice(), row));
+    pass(&mut |miss, row| {
+        miss.value -= REMOVED_SHARE * dot(weights[miss.measurement].as_slice(), row)
+    });
 }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::{Context, Result};
 
 use crate::analysis::calibrate::{self, BeforeAndAfter, Calibration};
-use crate::analysis::figures::figure;
+use crate::analysis::figures::{figure, wrapped};
 use crate::catalog;
 use crate::cli::listing::write_listing;
 use crate::cli::results;
@@ -193,8 +193,8 @@ fn write_report(out: &mut impl Write, calibration: &Calibration) -> io::Result<(
         .concat(),
     );
     write_listing(out, "  ", &rows)?;
-    calibration
-        .warnings
-        .iter()
-        .try_for_each(|warning| writeln!(out, "Note: {warning}."))
+    calibration.warnings.iter().try_for_each(|warning| {
+        let lines = wrapped(&format!("Note: {warning}."), 78);
+        writeln!(out, "{}", lines.join("\n  "))
+    })
 }
