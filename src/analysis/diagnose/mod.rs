@@ -33,6 +33,8 @@ pub use stiction::{Stiction, Valve};
 pub const MIN_SAMPLES: usize = 100;
 /// Gaps of up to this many samples are bridged by a line.
 const MAX_BRIDGED_SAMPLES: usize = 5;
+/// A smaller swing is within the accuracy of any instrument.
+const LEAST_CYCLE_SPANS: f64 = 0.001;
 const QUICK_CYCLE_SAMPLES: f64 = 20.0;
 /// Larger values are a historian's marks for "bad", and would overflow when squared and summed.
 const MAX_VALUE: f64 = 1e30;
@@ -307,6 +309,8 @@ fn examine_dynamics(health: &mut Health, closed: &Closed, record: &Record) {
         Err(reason) => health.cannot_tell = Some(reason.to_owned()),
     }
     let regular = oscillation::find(closed.error).or_else(|| oscillation::find(closed.pv));
+    let least_amplitude = LEAST_CYCLE_SPANS * record.pv_span.unwrap_or(0.0);
+    let regular = regular.filter(|cycle| cycle.amplitude >= least_amplitude);
     if let Some(cycle) = regular.or_else(|| oscillation::stick_slip(closed, health.valve?.band)) {
         health.oscillating = Some(true);
         health.period_s = Some(cycle.period * closed.period_s);

@@ -31,12 +31,21 @@ impl Lagged<'_> {
 impl Arx {
     /// The output must be longer than `longest_delay` by more than the model's order.
     pub fn new(output: &[f64], longest_delay: usize) -> Self {
+        Self::with_load(output, longest_delay, None)
+    }
+
+    /// With a known load, as long as the output, that acts beside the input.
+    pub fn with_load(output: &[f64], longest_delay: usize, load: Option<&[f64]>) -> Self {
         let output = centred(output);
         let (start, end) = (OUTPUT_LAGS.max(longest_delay + 1), output.len());
         let past = |lag: usize| output[start - lag..end - lag].to_vec();
+        let loads = load
+            .into_iter()
+            .flat_map(|load| [0, 1].map(|lag| load[start - lag..end - lag].to_vec()));
         let basis: Basis = [vec![1.0; end - start]]
             .into_iter()
             .chain((1..=OUTPUT_LAGS).map(past))
+            .chain(loads)
             .collect();
         Self {
             start,

@@ -13,7 +13,7 @@ use super::activity::at_limit;
 use super::regression::Arx;
 use super::{Closed, Health, MIN_SAMPLES, Record};
 use crate::analysis::series::{
-    block_means, bridged, correlation, mean, moves, quantile, reversals, stretches, variance,
+    block_means, bridged, correlation, mean, moves, quantile, range, reversals, stretches, variance,
 };
 
 /// Candidate bands, as shares of the output's range, and slips, as shares of the band.
@@ -264,9 +264,49 @@ fn best_valve(op: &[f64], pv: &[f64], finest: usize, most_scales: usize) -> Opti
         .into_iter()
         .chain(refined)
         .filter(|(_, fit)| fit.evidence >= 1.0);
-    convincing
-        .max_by(|a, b| a.1.improvement.total_cmp(&b.1.improvement))
-        .map(|(shape, fit)| (shape.band * range, fit))
+    let (shape, fit) = convincing.max_by(|a, b| a.1.improvement.total_cmp(&b.1.improvement))?;
+    let rival = improvement_by_load_step(&op, &pv, finest, &linear, error_floor);
+    (fit.improvement > rival).then_some((shape.band * range, fit))
+}
+
+/// After a load step the output moves and the measurement ends where it was, as if the valve had
+/// stuck. This is the share of the `linear` errors that the best single step removes.
+fn improvement_by_load_step(
+    op: &[f64],
+    pv: &[f64],
+    finest: usize,
+    linear: &[f64],
+    error_floor: f64,
+) -> f64 {
+    const FIRST_TRIES: usize = 32;
+    const QUIET_SHARE: f64 = 1.0 / 3.0;
+    let improvement = |at: usize| {
+        let step: Vec<_> = (0..op.len())
+            .map(|sample| f64::from(sample >= at))
+            .collect();
+        let series = pyramid(op, finest)
+            .zip(pyramid(pv, finest))
+            .zip(pyramid(&step, finest));
+        let gains = series.zip(linear).map(|(((op, pv), step), linear)| {
+            let model = Arx::with_load(&pv, LONGEST_DELAY, Some(&step));
+            (linear / Scale { model, error_floor }.error(&op)).ln()
+        });
+        (at, 1.0 - (-mean(&Vec::from_iter(gains))).exp())
+    };
+    let better = |a: (usize, f64), b: (usize, f64)| if b.1 > a.1 { b } else { a };
+    let mut stride = op.len().div_ceil(FIRST_TRIES).next_power_of_two();
+    let mut best = (0..op.len())
+        .step_by(stride)
+        .map(improvement)
+        .fold((0, 0.0), better);
+    while stride > 1 {
+        stride /= 2;
+        let nearby = [best.0.saturating_sub(stride), best.0 + stride];
+        best = nearby.into_iter().map(improvement).fold(best, better);
+    }
+    // A slip looks like a step too, but comes after the output has travelled, not before.
+    let is_unprovoked = range(&op[..best.0.min(op.len())]) < QUIET_SHARE * range(op);
+    if is_unprovoked { best.1 } else { 0.0 }
 }
 
 /// A candidate valve.
