@@ -23,8 +23,12 @@ pub struct Record<'a> {
 }
 
 impl Record<'_> {
-    /// Writes `record.csv` and `link.yaml`, which reads what has an instrument, and every command.
     pub fn make(&self) -> Site {
+        self.make_on_seed(1)
+    }
+
+    /// Writes `record.csv` and `link.yaml`, which reads what has an instrument, and every command.
+    pub fn make_on_seed(&self, seed: u64) -> Site {
         let (site, twin) = (Site::new(), twin(self.twin));
         let values = self
             .moved
@@ -40,7 +44,7 @@ impl Record<'_> {
         );
         site.write("moves.txt", &self.script());
         let simulate = format!(
-            "simulate plant.yaml --script moves.txt --duration {}m --every {}s --seed 1",
+            "simulate plant.yaml --script moves.txt --duration {}m --every {}s --seed {seed}",
             self.minutes, self.every_s
         );
         site.write("record.csv", &site.stoker(&simulate).ok().out);

@@ -70,47 +70,75 @@ const BIOMASS: Record = Record {
     every_s: 1,
 };
 
-fn recover(record: &Record) {
+/// Gives each parameter's error in %, and whether its interval holds the true value.
+fn recover(record: &Record, seed: u64) -> Vec<(f64, bool)> {
     let names: Vec<&str> = record.moved.iter().map(|(name, _)| *name).collect();
-    let report = fit(&record.make(), &names);
-    for name in names {
-        let (value, [low, high]) = found(&report, name);
-        let truth = record.truth(name);
-        let [off, reach] = [value - truth, (high - low) / 2.0].map(|size| 100.0 * size / truth);
-        println!("{}: {name} {off:+.1} % ± {:.1}", record.twin, reach.abs());
-        assert!(off.abs() <= 3.0, "{report:#}");
-    }
+    let report = fit(&record.make_on_seed(seed), &names);
     assert!(report["error"]["after"].as_f64() < report["error"]["before"].as_f64());
+    let judge = |name: &&str| {
+        let ((value, [low, high]), truth) = (found(&report, name), record.truth(name));
+        let off = 100.0 * (value / truth - 1.0).abs();
+        assert!(off <= 3.0, "{} on seed {seed}: {report:#}", record.twin);
+        (off, (low..=high).contains(&truth))
+    };
+    names.iter().map(judge).collect()
 }
 
 #[test]
 fn district_heating() {
-    recover(&DISTRICT_HEATING);
+    recover(&DISTRICT_HEATING, 1);
 }
 
 #[test]
 fn fluidized_bed() {
-    recover(&FLUIDIZED_BED);
+    recover(&FLUIDIZED_BED, 1);
 }
 
 #[test]
 fn grate_bed() {
-    recover(&GRATE_BED);
+    recover(&GRATE_BED, 1);
 }
 
 #[test]
 fn grate_bed_linear() {
-    recover(&GRATE_BED_LINEAR);
+    recover(&GRATE_BED_LINEAR, 1);
 }
 
 #[test]
 fn grate_steam() {
-    recover(&GRATE_STEAM);
+    recover(&GRATE_STEAM, 1);
 }
 
 #[test]
 fn biomass() {
-    recover(&BIOMASS);
+    recover(&BIOMASS, 1);
+}
+
+#[test]
+#[ignore = "thirty fits, which take minutes"]
+fn other_seeds() {
+    // Twelve hours of this plant leave the air flows uncertain by 2 % or more.
+    let two_days = Record {
+        minutes: 48 * 60,
+        ..GRATE_STEAM
+    };
+    for record in [
+        DISTRICT_HEATING,
+        FLUIDIZED_BED,
+        GRATE_BED,
+        GRATE_BED_LINEAR,
+        two_days,
+        BIOMASS,
+    ] {
+        let fits: Vec<_> = (2..=6).flat_map(|seed| recover(&record, seed)).collect();
+        let worst = fits.iter().map(|fit| fit.0).fold(0.0, f64::max);
+        let held = fits.iter().filter(|fit| fit.1).count();
+        println!(
+            "{}: worst {worst:.1} %, {held} of {} intervals hold",
+            record.twin,
+            fits.len()
+        );
+    }
 }
 
 /// The steam controller answers to the waste within seconds. A fit that took its answers for the
