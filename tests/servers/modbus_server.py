@@ -42,16 +42,12 @@ async def serve(port: int) -> None:
             codes.add(pdu.function_code)
         return pdu
 
-    server = ModbusTcpServer(
-        device(delay_s), address=("127.0.0.1", port), trace_pdu=spy
-    )
+    server = ModbusTcpServer(device(delay_s), address=("127.0.0.1", port), trace_pdu=spy)
     await server.serve_forever(background=True)
     async for order, *words in orders():
         if order == "set":
             registers = list(struct.unpack(">HH", struct.pack(">f", float(words[1]))))
-            await server.async_setValues(
-                UNIT, WRITE_REGISTERS, int(words[0]), registers
-            )
+            await server.async_setValues(UNIT, WRITE_REGISTERS, int(words[0]), registers)
         elif order == "delay":
             delay_s[0] = float(words[0])
         say(" ".join(map(str, sorted(codes))) if order == "requests" else "ok")

@@ -57,9 +57,7 @@ def record_requests() -> set[str]:
 async def secure(server: Server, folder: Path) -> None:
     key, certificate = folder / "server-key.pem", folder / "server.der"
     uses = [ExtendedKeyUsageOID.SERVER_AUTH]
-    await setup_self_signed_certificate(
-        key, certificate, APPLICATION_URI, "localhost", uses, {}
-    )
+    await setup_self_signed_certificate(key, certificate, APPLICATION_URI, "localhost", uses, {})
     await server.load_certificate(str(certificate))
     await server.load_private_key(str(key))
     server.set_security_policy([ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt])
@@ -87,9 +85,7 @@ async def serve(options: argparse.Namespace) -> None:
         await server.register_namespace("urn:test:other")
     index = await server.register_namespace("urn:test:plant")
     for tag, value in TAGS.items():
-        node = await server.nodes.objects.add_variable(
-            ua.NodeId(tag, index), tag, value
-        )
+        node = await server.nodes.objects.add_variable(ua.NodeId(tag, index), tag, value)
         await node.set_writable()
     async with server:
         async for order, *words in orders():
