@@ -22,7 +22,8 @@ use stoker::plants::{OperatingPoint, Scheme, Sensed};
 use stoker::twin::Twin;
 
 const DAY_S: f64 = 86_400.0;
-const REPEATS: usize = 5;
+/// About as long in all as python-control's one day, so a busy moment weighs alike on both.
+const REPEATS: usize = 51;
 
 /// A load that keeps the fans and O2 against their limits.
 const CONSTRAINED_STEAM: f64 = 80.0;
