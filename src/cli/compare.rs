@@ -16,6 +16,7 @@ use crate::analysis::compare::summary::Summary;
 use crate::analysis::compare::{OPEN_LOOP, Record, Seeds, Study, Trace, table};
 use crate::analysis::figures::wrapped;
 use crate::catalog;
+use crate::cli::output::Steadfast;
 use crate::input::text;
 use crate::twin::Twin;
 use crate::words::{duration_text, parse_duration_s};
@@ -86,7 +87,7 @@ pub fn run(args: &Args) -> Result<()> {
         &args.seeds.0
     };
     let schemes = schemes(args, &study.twin)?;
-    let (records, traces) = run_all(&study, &schemes, seeds, args.json)?;
+    let (records, traces) = run_all(&study, &schemes, seeds, args)?;
     if args.json && args.plot.is_none() {
         return Ok(());
     }
@@ -214,7 +215,7 @@ fn run_all(
     study: &Study,
     schemes: &[&str],
     seeds: &[u64],
-    json: bool,
+    args: &Args,
 ) -> Result<(Vec<Record>, Vec<Vec<Trace>>)> {
     let bar = progress::bar((seeds.len() * schemes.len()) as u64, "runs");
     let (mut records, mut first_traces) = (Vec::new(), Vec::new());
@@ -229,9 +230,12 @@ fn run_all(
             .map(|&(scheme, seed)| study.run(scheme, seed))
             .inspect(|_| bar.inc(1));
         for (record, traces) in runs.collect::<Result<Vec<_>>>()? {
-            if json {
+            if args.json {
                 let line = serde_json::to_string(&record)?;
-                bar.suspend(|| writeln!(io::stdout(), "{line}"))?;
+                bar.suspend(|| match args.plot {
+                    Some(_) => writeln!(Steadfast, "{line}"),
+                    None => writeln!(io::stdout(), "{line}"),
+                })?;
             }
             first_traces.extend((record.seed == seeds[0]).then_some(traces));
             records.push(record);

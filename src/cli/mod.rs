@@ -9,6 +9,7 @@ mod import;
 pub mod listing;
 mod log;
 mod manual;
+mod output;
 pub mod pick;
 mod progress;
 mod results;

@@ -21,7 +21,7 @@ pub struct Member {
 }
 
 impl Attendee {
-    /// Such as `anna (#3)`.
+    /// Such as `shift1 (#3)`.
     pub fn label(&self) -> String {
         format!("{} (#{})", self.user, self.id)
     }

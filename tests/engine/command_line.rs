@@ -128,3 +128,23 @@ fn every_listed_twin_shows_its_signals_and_passes_its_check() {
         assert_eq!(checked.status, 0, "{}", checked.err);
     }
 }
+
+#[test]
+fn a_closed_pipe_hides_no_failure_and_costs_no_plot() {
+    let folder = tempfile::tempdir().unwrap();
+    let status = |line: &str| {
+        let (_, closed) = std::io::pipe().unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_stoker"));
+        command
+            .args(line.split(' '))
+            .current_dir(&folder)
+            .env("STOKER_LOGS", folder.path());
+        command.stdout(closed).output().unwrap().status.code()
+    };
+    assert_eq!(status("drill tour --script /dev/null --json"), Some(1));
+    assert_eq!(
+        status("compare biomass --seeds 1 --duration 10m --json --plot new.svg"),
+        Some(0)
+    );
+    assert!(folder.path().join("new.svg").exists());
+}

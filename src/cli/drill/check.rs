@@ -1,7 +1,7 @@
 //! `stoker drill NAME --check`: over many seeds, does the solution pass and doing nothing fail?
 
 use std::collections::BTreeSet;
-use std::io::{self, Write};
+use std::io::Write;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::tell;
 use crate::cli::Failed;
 use crate::cli::listing::write_listing;
+use crate::cli::output::Steadfast;
 use crate::drill::debrief::Score;
 use crate::drill::{Drill, Exercise};
 use crate::words::printable;
@@ -71,7 +72,7 @@ pub fn run(drill: &Arc<Drill>, first_seed: u64, count: u64, as_json: bool) -> Re
         .into_par_iter()
         .map(|offset| Trial::run(drill, first_seed.wrapping_add(offset)))
         .collect::<Result<_>>()?;
-    let mut out = io::stdout().lock();
+    let mut out = Steadfast;
     if as_json {
         for trial in &trials {
             writeln!(out, "{}", serde_json::to_string(trial)?)?;

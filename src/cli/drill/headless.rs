@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::{Args, tell};
 use crate::cli::Failed;
 use crate::cli::listing::write_listing;
+use crate::cli::output::Steadfast;
 use crate::cli::simulate::read_script;
 use crate::drill::debrief::{Debrief, RUNS};
 use crate::drill::{Exercise, Hand, html, results};
@@ -37,7 +38,7 @@ pub fn play(mut exercise: Exercise, args: &Args) -> Result<()> {
             .and_then(|root| results::record(&root, &entry))
             .unwrap_or_else(warn);
     }
-    let mut out = io::stdout().lock();
+    let mut out = Steadfast;
     if args.json {
         writeln!(out, "{}", report(&debrief, page))?;
     } else {

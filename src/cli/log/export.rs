@@ -12,7 +12,7 @@ use crate::words::printable;
 const EXAMPLES: &str = "\
 Examples:
   stoker log export line1 > actions.csv
-  stoker log export line1 --user anna --since 2h > anna.csv
+  stoker log export line1 --user shift1 --since 2h > shift1.csv
   stoker log export line1 --history --signal TIC-101 > inlet.csv
 
 Text that a spreadsheet would take for a formula gets a ' in front.";

@@ -10,6 +10,7 @@ use clap::Subcommand;
 
 use super::Failed;
 use super::console_args::ConsoleArgs;
+use crate::cli::output::Steadfast;
 use crate::engine::command::parse_speed;
 use crate::host::protocol::Request;
 use crate::host::replay;
@@ -32,7 +33,7 @@ RUN is a run's name (the latest of that name), `last`, or the path of its folder
 const SHOW_EXAMPLES: &str = "\
 Examples:
   stoker log show last
-  stoker log show line1 --since 1h30m --until 2h --user anna
+  stoker log show line1 --since 1h30m --until 2h --user shift1
   stoker log show line1 --since 2026-03-01T06:00Z --signal TIC-101 --json";
 
 const VERIFY_EXAMPLES: &str = "\
@@ -108,7 +109,7 @@ pub fn run(args: Args) -> Result<()> {
     match args.action {
         Action::List => list(&mut out)?,
         Action::Show { filter, json } => show(&filter, json, &mut out)?,
-        Action::Verify { run, expect } => check(&run, expect.as_deref(), &mut out)?,
+        Action::Verify { run, expect } => check(&run, expect.as_deref(), &mut Steadfast)?,
         Action::Export(args) => export::run(&args, &mut out)?,
         Action::Replay {
             run,

@@ -1,6 +1,6 @@
 //! `stoker twin check LINK`: reads every signal once, for commissioning.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -8,6 +8,7 @@ use anyhow::Result;
 use crate::analysis::series::{extremes, finite, quantile};
 use crate::cli::Failed;
 use crate::cli::listing::write_listing;
+use crate::cli::output::Steadfast;
 use crate::cli::shadow::tell_notes;
 use crate::control::reading::Quality;
 use crate::link::Link;
@@ -59,7 +60,7 @@ pub fn run(file: &str) -> Result<()> {
             .map(|cell| printable(&cell)),
         );
     }
-    let mut out = io::stdout().lock();
+    let mut out = Steadfast;
     writeln!(
         out,
         "{file}: {} with {}",
