@@ -61,3 +61,10 @@ fn a_million_rows_newest_first_fit_in_200_mb() {
     let unit_bytes = if cfg!(target_os = "macos") { 1 } else { 1024 };
     assert!(getrusage(UsageWho::RUSAGE_CHILDREN).unwrap().max_rss() * unit_bytes < 200_000_000);
 }
+
+#[test]
+fn a_huge_file_is_refused_unread() {
+    let sparse = file("time,a\n");
+    sparse.as_file().set_len(17 << 30).unwrap();
+    import_path(sparse.path(), &[]).refuses().says("16 GB");
+}

@@ -130,3 +130,20 @@ fn a_time_of_day_may_have_dots() {
         import(file, &[]).gives(expected);
     }
 }
+
+#[test]
+fn the_year_0001_is_no_date() {
+    import(
+        "time,a\n0001-01-01 00:00:00,0\n2024-01-01 00:00:00,1\n",
+        &[],
+    )
+    .gives("time,a\n2024-01-01T00:00:00Z,1\n")
+    .says("line 2");
+}
+
+#[test]
+fn a_period_makes_an_unnamed_count_row_numbers() {
+    let text = "1 5.5\n2 6.5\n3 4.5\n";
+    assert_eq!(import(text, &[]).times(), ["1", "2", "3"]);
+    assert_eq!(import(text, &["--period", "9s"]).times(), ["0", "9", "18"]);
+}

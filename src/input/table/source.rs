@@ -15,8 +15,7 @@ use super::{MAX_COLUMNS, MAX_ROW_BYTES, Options, Separator, quoted, workbook};
 
 /// How much of a file's start decides its separator.
 const HEAD_BYTES: u64 = 256 << 10;
-/// Most that is copied from a pipe.
-const MAX_PIPE_BYTES: u64 = 16 << 30;
+const MAX_INPUT_BYTES: u64 = 16 << 30;
 
 /// Takes each row's line number and cells, and says whether to go on.
 pub type Visitor<'a> = dyn FnMut(u64, &StringRecord) -> Result<ControlFlow<()>> + 'a;
@@ -135,16 +134,21 @@ fn seekable(path: &Path) -> Result<File> {
         let metadata = file.metadata()?;
         ensure!(!metadata.is_dir(), "this is a folder, not a table");
         if metadata.is_file() {
+            ensure!(
+                metadata.len() < MAX_INPUT_BYTES,
+                "the file is larger than {} GB",
+                MAX_INPUT_BYTES >> 30
+            );
             return Ok(file);
         }
         Box::new(file)
     };
     let mut copy = tempfile::tempfile().context("cannot make a temporary file")?;
-    let bytes = io::copy(&mut stream.take(MAX_PIPE_BYTES), &mut copy)?;
+    let bytes = io::copy(&mut stream.take(MAX_INPUT_BYTES), &mut copy)?;
     ensure!(
-        bytes < MAX_PIPE_BYTES,
+        bytes < MAX_INPUT_BYTES,
         "more than {} GB came through the pipe",
-        MAX_PIPE_BYTES >> 30
+        MAX_INPUT_BYTES >> 30
     );
     Ok(copy)
 }

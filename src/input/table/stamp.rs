@@ -167,7 +167,9 @@ fn date(text: &str) -> Option<WrittenDate> {
                 .iter()
                 .find_map(|end| token.strip_suffix(end));
             let digits = ordinal.unwrap_or(token);
-            *numbers.get_mut(count)? = (digits.parse().ok()?, digits.len());
+            // The year 0001 means "never", and must not be taken for 2001.
+            let least = if digits.len() == 4 { 100 } else { 0 };
+            *numbers.get_mut(count)? = (digits.parse::<i32>().ok()?.max(least), digits.len());
             count += 1;
         } else if token.is_empty() {
             continue;

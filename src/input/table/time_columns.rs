@@ -225,7 +225,8 @@ fn named_numbers(layout: &Layout) -> Option<usize> {
     })
 }
 
-/// The first column, if it has no name and counts evenly, or if it can only be Unix time.
+/// The first column, if it has no name and counts evenly, or if it can only be Unix time. Where
+/// the user gives the period, a count of 1, 2, 3 is no time.
 fn unnamed_numbers(layout: &Layout, options: &Options) -> Option<usize> {
     let column = layout.kinds.iter().position(|kind| *kind != Kind::Empty)?;
     let values = layout.numbers(column);
@@ -237,7 +238,12 @@ fn unnamed_numbers(layout: &Layout, options: &Options) -> Option<usize> {
     let even = |pair: &&[f64]| ((pair[1] - pair[0]) / mean_step - 1.0).abs() < 0.5;
     let is_even = 10 * values.windows(2).filter(even).count() >= 8 * (values.len() - 1);
     let counts = up.min(down) == 0.0 && up.max(down) > 0.9;
-    let is_time = if layout.named[column] {
+    let numbers_the_rows = options.period_s.is_some()
+        && values[0] <= 1.0
+        && values.windows(2).all(|pair| pair[1] - pair[0] == 1.0);
+    let is_time = if numbers_the_rows {
+        false
+    } else if layout.named[column] {
         epoch_unit(values[0]).is_some() && is_even
     } else {
         layout.header.is_none() && is_even || unit_of(layout, column).is_dated()
