@@ -1,6 +1,6 @@
 //! `stoker compare`: every scheme on the same disturbances, over many seeds.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -8,15 +8,15 @@ use anyhow::{Context, Result, anyhow, bail};
 use rayon::prelude::*;
 
 use super::listing::write_listing;
+use super::output::Steadfast;
 use super::simulate::read_script;
-use super::{Failed, progress};
+use super::{Failed, progress, results};
 use crate::analysis::compare::plot::{self, Courses};
 use crate::analysis::compare::record::Pool;
 use crate::analysis::compare::summary::Summary;
 use crate::analysis::compare::{OPEN_LOOP, Record, Seeds, Study, Trace, table};
 use crate::analysis::figures::wrapped;
 use crate::catalog;
-use crate::cli::output::Steadfast;
 use crate::input::text;
 use crate::twin::Twin;
 use crate::words::{duration_text, parse_duration_s};
@@ -248,8 +248,7 @@ fn report(args: &Args, summary: &Summary, courses: Option<&Courses<'_>>) -> Resu
     // The plot goes first, as a reader that closes the pipe ends the program; but the table is
     // printed even if the plot fails.
     let plotted = args.plot.as_ref().map_or(Ok(()), |path| {
-        fs::write(path, plot::svg(summary, courses)?)
-            .with_context(|| format!("cannot write {}", path.display()))
+        results::write(path, &plot::svg(summary, courses)?)
     });
     if !args.json {
         write_table(&mut io::stdout().lock(), summary)?;
